@@ -1,0 +1,1 @@
+"""Benchmarks: public calls beside their peers, and C++ microbenchmarks."""

@@ -1,0 +1,1 @@
+"""Public calls timed beside their peers. Run ``python -m bench.peers --help``."""

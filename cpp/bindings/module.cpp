@@ -1,0 +1,45 @@
+// The private extension addsup._core: one submodule a binding file, and the error classes.
+#include <exception>
+#include <utility>
+
+#include "addsup/support/cpu.hpp"
+#include "addsup/support/errors.hpp"
+#include "bindings/common.hpp"
+
+namespace addsup::bindings {
+namespace {
+
+void raise(const char* name, const std::exception& error) {
+  py::set_error(py::module_::import("addsup._errors").attr(name), error.what());
+}
+
+void translate(std::exception_ptr failure) {
+  try {
+    std::rethrow_exception(std::move(failure));
+  } catch (const InfeasibleError& error) {
+    raise("InfeasibleError", error);
+  } catch (const UnboundedError& error) {
+    raise("UnboundedError", error);
+  } catch (const LimitError& error) {
+    raise("LimitError", error);
+  }
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, core) {
+  py::register_local_exception_translator(translate);
+  core.attr("cpu") = active_cpu() == Cpu::avx2 ? "avx2" : "baseline";
+  for (const auto& [name, bind] : {std::pair{"support", &bind_support},
+                                   {"summation", &bind_summation},
+                                   {"rounding", &bind_rounding},
+                                   {"convex", &bind_convex},
+                                   {"storage", &bind_storage},
+                                   {"trees", &bind_trees},
+                                   {"subsets", &bind_subsets}}) {
+    py::module_ submodule = core.def_submodule(name);
+    bind(submodule);
+  }
+}
+
+}  // namespace addsup::bindings

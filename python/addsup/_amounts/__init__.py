@@ -1,0 +1,19 @@
+"""Amounts as exact numbers and as checked fixed-point integers, for every family.
+
+A float means the shortest decimal that prints it. Integers, ``Decimal`` and ``Fraction`` are
+exact, and are never rounded.
+"""
+
+from addsup._amounts.exact import Amount, Kind, as_amounts, from_fraction, kind_of, to_fraction
+from addsup._amounts.fixed import Scale, to_fixed
+
+__all__ = [
+    "Amount",
+    "Kind",
+    "Scale",
+    "as_amounts",
+    "from_fraction",
+    "kind_of",
+    "to_fixed",
+    "to_fraction",
+]

@@ -1,0 +1,3 @@
+"""The convex family."""
+
+__all__: list[str] = []

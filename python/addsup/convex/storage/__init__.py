@@ -1,0 +1,3 @@
+"""The storage family."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The rounding family."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The subsets family."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The summation family."""
+
+__all__: list[str] = []
