@@ -1,3 +1,6 @@
-"""The storage family."""
+"""Running a battery or a reservoir against prices."""
 
-__all__: list[str] = []
+from addsup.convex.storage._result import Schedule
+from addsup.convex.storage._schedule import schedule_storage
+
+__all__ = ["Schedule", "schedule_storage"]

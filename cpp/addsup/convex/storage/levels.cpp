@@ -1,0 +1,80 @@
+// The sweep over reachable levels, and the words for a limit that fails.
+#include "addsup/convex/storage/levels.hpp"
+
+#include <array>
+#include <cstdio>
+#include <limits>
+#include <string>
+
+#include "addsup/support/errors.hpp"
+
+namespace addsup::storage {
+namespace {
+
+// With prices under the same limit, no product or sum of the recursion can overflow.
+constexpr double kHighestLevel = 1e100;
+
+std::string printed(double x) {
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), "%.12g", x);
+  return text.data();
+}
+
+[[noreturn]] void fail(std::size_t step, const char* limit, double value, const char* cause,
+                       double other) {
+  throw InfeasibleError("at step " + std::to_string(step) + " the " + limit + " of " +
+                        printed(value) + " cannot be met: " + cause + " " + printed(other));
+}
+
+constexpr const char* kTooLow = "charging at full power raises the level only to";
+constexpr const char* kTooHigh = "discharging at full power lowers the level only to";
+
+}  // namespace
+
+Levels::Levels(const Problem& problem, Budget& budget)
+    : capacity_(problem.capacity),
+      minimum_(problem.minimum),
+      final_step_(problem.final ? problem.steps - 1 : problem.steps),
+      final_(problem.final.value_or(0)) {
+  const double rounding =
+      std::numeric_limits<double>::epsilon() * static_cast<double>(problem.steps + 64);
+  Range reach{problem.initial, problem.initial};
+  double top = problem.initial;
+  bool recovering = problem.steps > 0 && problem.initial < minimum_[0];
+  Pacer pacer(budget);
+  for (std::size_t t = 0; t < problem.steps; ++t) {
+    pacer.poll();
+    const double hours = problem.hours[t];
+    const double inflow = problem.inflow[t];
+    const double rise = problem.charge_power[t] * problem.charge_efficiency[t] + inflow;
+    const double fall =
+        problem.discharge_power[t] / problem.discharge_efficiency[t] - std::min(inflow, 0.0);
+    reach = {problem.kept[t] * reach.low - hours * fall,
+             problem.kept[t] * reach.high + hours * rise};
+
+    const double capacity = capacity_[t];
+    double minimum = minimum_[t];
+    if (minimum > capacity) fail(t, "minimum level", minimum, "the capacity is", capacity);
+    recovering = recovering && reach.high < minimum;
+    if (recovering) minimum = recovery_.emplace_back(std::max(reach.high, 0.0));
+    top = std::max(top, std::min(reach.high, capacity));
+    const double noise = rounding * top;
+    if (reach.high < minimum - noise) fail(t, "minimum level", minimum, kTooLow, reach.high);
+    if (reach.low > capacity + noise) fail(t, "capacity", capacity, kTooHigh, reach.low);
+    if (t == final_step_) {
+      const char* limit = "final level";
+      if (final_ > capacity) fail(t, limit, final_, "the capacity is", capacity);
+      if (final_ > reach.high + noise) fail(t, limit, final_, kTooLow, reach.high);
+      if (final_ < minimum - noise) fail(t, limit, final_, "the minimum level is", minimum);
+      if (final_ < reach.low - noise) fail(t, limit, final_, kTooHigh, reach.low);
+    }
+    reach = {std::max(reach.low, minimum), std::min(reach.high, capacity)};
+  }
+  if (!(top <= kHighestLevel)) {
+    throw LimitError("the level can pass 1e100; give a lower capacity or power");
+  }
+  beyond_reach_ = top > 0 ? 2 * top : 1;
+  noise_ = rounding * top;
+}
+
+}  // namespace addsup::storage

@@ -1,0 +1,93 @@
+// The best decisions, written while the recursion runs backward and read while the plan runs
+// forward, so it is a stack. Each stage answers one question: standing at this level, how much of
+// so much energy should the store forgo?
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <deque>
+#include <limits>
+#include <vector>
+
+namespace addsup::storage {
+
+// Either "come as near as possible to this level" or "forgo exactly this much". Neither number is
+// ever negative, which leaves the sign bit to tell them apart.
+class Move {
+ public:
+  static Move toward(double level) { return Move(std::abs(level)); }
+  static Move by(double amount) { return Move(-std::abs(amount)); }
+
+  [[nodiscard]] double forgone(double level, double most) const {
+    return std::min(std::signbit(code_) ? -code_ : std::max(level - code_, 0.0), most);
+  }
+
+  // The same move where the level x is called origin + unit * x.
+  [[nodiscard]] Move rescaled(double origin, double unit) const {
+    return std::signbit(code_) ? by(code_ * unit) : toward(origin + code_ * unit);
+  }
+
+  bool operator==(const Move& other) const {
+    return code_ == other.code_ && std::signbit(code_) == std::signbit(other.code_);
+  }
+
+ private:
+  explicit Move(double code) : code_(code) {}
+
+  double code_;
+};
+
+class Policy {
+ public:
+  void reset(std::size_t expected_stages) {
+    targets_.clear();
+    targets_.reserve(expected_stages);
+    rules_.clear();
+  }
+
+  // A stage that has one target for every level, as all stages of a convex problem do.
+  void push_target(double level) { targets_.push_back(level); }
+
+  // A stage made of rules. It forgoes nothing below the first; they must come in rising order.
+  void push_ruled_stage() {
+    targets_.push_back(std::numeric_limits<double>::quiet_NaN());
+    rules_.push_back({kFirst, Move::by(0)});
+  }
+  void push_rule(double from, Move move) {
+    if (!(move == rules_.back().move)) rules_.push_back({from, move});
+  }
+
+  // Takes the newest stage, and returns how much of `most` to forgo at this level.
+  double pop(double level, double most) {
+    const double target = targets_.back();
+    targets_.pop_back();
+    if (std::isnan(target)) [[unlikely]] {
+      return pop_rules(level).forgone(level, most);
+    }
+    return std::min(std::max(level - target, 0.0), most);
+  }
+
+  [[nodiscard]] std::size_t rule_bytes() const { return rules_.size() * (sizeof(Rule) + 1); }
+
+ private:
+  static constexpr double kFirst = -std::numeric_limits<double>::infinity();
+
+  struct Rule {
+    double from;
+    Move move;
+  };
+
+  Move pop_rules(double level) {
+    while (rules_.back().from > level) rules_.pop_back();
+    const Move move = rules_.back().move;
+    while (rules_.back().from != kFirst) rules_.pop_back();
+    rules_.pop_back();
+    return move;
+  }
+
+  std::vector<double> targets_;
+  std::deque<Rule> rules_;  // grows without copying, so the memory limit holds
+};
+
+}  // namespace addsup::storage
