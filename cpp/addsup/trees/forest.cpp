@@ -1,0 +1,165 @@
+// Checking, ordering and rescaling forests.
+#include "addsup/trees/forest.hpp"
+
+#include <limits>
+#include <numeric>
+#include <stdexcept>
+
+#include "addsup/support/checked.hpp"
+
+namespace addsup::trees {
+namespace {
+
+constexpr Index kClimbing = -2;
+
+// Calls place(node, its parent's position) for each node, parents first. Returns a node on a
+// cycle, or kNone. Each parent is read once, so a caller who changes the array meanwhile cannot
+// send an index out of range.
+template <class Place>
+Index visit_parents_first(std::span<const std::int64_t> parent, Meter& meter, const Place& place) {
+  std::vector<Index> position(parent.size(), kNone);
+  std::vector<Index> climb;
+  Index placed = 0;
+  for (Index start = 0; start < count(position); ++start) {
+    Index node = start;
+    while (node != kNone && position[node] == kNone) {
+      meter.poll();
+      const std::int64_t above = parent[node];
+      if (above < kNone || above >= count(position)) {
+        throw std::invalid_argument("a parent is out of range");
+      }
+      position[node] = kClimbing;
+      climb.push_back(node);
+      node = static_cast<Index>(above);
+    }
+    if (node != kNone && position[node] == kClimbing) return node;
+    for (Index above = node == kNone ? kNone : position[node]; !climb.empty(); climb.pop_back()) {
+      meter.poll();
+      place(climb.back(), above);
+      above = position[climb.back()] = placed++;
+    }
+  }
+  return kNone;
+}
+
+void check_size(std::size_t nodes) {
+  if (nodes >= std::size_t{1} << 30) throw LimitError("a forest must have fewer than 2^30 nodes");
+}
+
+}  // namespace
+
+Index find_cycle(std::span<const std::int64_t> parent, Meter& meter) {
+  check_size(parent.size());
+  std::int64_t node = 0;
+  if (std::all_of(parent.begin(), parent.end(), [&](auto above) { return above < node++; })) {
+    return kNone;
+  }
+  return visit_parents_first(parent, meter, [](Index, Index) {});
+}
+
+Forest make_forest(const ForestArrays& arrays, Meter& meter) {
+  const std::size_t size = arrays.weight.size();
+  check_size(size);
+  if (arrays.value.size() != size || (!arrays.parent.empty() && arrays.parent.size() != size) ||
+      (!arrays.needed.empty() && arrays.needed.size() != size)) {
+    throw std::invalid_argument("the arrays of a forest differ in length");
+  }
+  Forest forest;
+  forest.reserve(size);
+  Int128 weight = 0;
+  Int128 magnitude = 0;
+  const auto place = [&](Index id, Index above) {
+    Node& node = forest.emplace_back();
+    node.weight = arrays.weight[id];
+    node.value = arrays.value[id];
+    node.parent = above;
+    node.id = id;
+    node.needed = above != kNone && !arrays.needed.empty() && arrays.needed[id];
+    if (node.weight < 0) throw std::invalid_argument("a weight is negative");
+    weight += node.weight;
+    magnitude += node.value < 0 ? -Int128{node.value} : Int128{node.value};
+  };
+  if (arrays.parent.empty()) {
+    for (Index id = 0; id < static_cast<Index>(size); ++id) {
+      meter.poll();
+      place(id, kNone);
+    }
+  } else if (visit_parents_first(arrays.parent, meter, place) != kNone) {
+    throw std::invalid_argument("the parents form a cycle");
+  }
+  constexpr std::int64_t kLargest = std::numeric_limits<std::int64_t>::max();
+  if (weight > kLargest) throw_overflow("the total weight", 64);
+  if (magnitude > kLargest) throw_overflow("the total value", 64);
+  return forest;
+}
+
+Preorder make_preorder(const Forest& forest, Meter& meter) {
+  struct Subtree {
+    Index size = 1;
+    Index largest = 0;  // the size of its largest child's subtree, until that child is placed
+    Index position = 0;
+    Index vacancy = 0;  // where its next child goes
+  };
+  const Index size = count(forest);
+  std::vector<Subtree> subtrees(size);
+  for (Index v = size - 1; v >= 0; --v) {
+    meter.poll();
+    if (forest[v].parent == kNone) continue;
+    Subtree& above = subtrees[forest[v].parent];
+    above.size += subtrees[v].size;
+    above.largest = std::max(above.largest, subtrees[v].size);
+  }
+  Preorder order{Forest(size), std::vector<Index>(size)};
+  Subtree top;
+  for (Index v = 0; v < size; ++v) {
+    meter.poll();
+    Node node = forest[v];
+    Subtree& own = subtrees[v];
+    Subtree& above = node.parent == kNone ? top : subtrees[node.parent];
+    if (own.size == above.largest) {
+      own.position = above.position + above.size - own.size;
+      above.largest = 0;
+    } else {
+      own.position = above.vacancy;
+      above.vacancy += own.size;
+    }
+    own.vacancy = own.position + 1;
+    if (node.parent != kNone) node.parent = above.position;
+    order.nodes[own.position] = node;
+    order.end[own.position] = own.position + own.size;
+  }
+  return order;
+}
+
+std::int64_t divide_by_gcd(Forest& forest, std::int64_t Node::* field, Meter& meter) {
+  std::int64_t unit = 0;
+  for (const Node& node : forest) {
+    meter.poll();
+    if (unit == 0 || node.*field % unit != 0) unit = std::gcd(unit, node.*field);
+    if (unit == 1) return 1;
+  }
+  if (unit == 0) return 1;
+  for (Node& node : forest) {
+    meter.poll();
+    node.*field /= unit;
+  }
+  return unit;
+}
+
+std::int64_t coarsen_values(Forest& forest, std::int64_t unit, Meter& meter) {
+  std::int64_t lost = 0;
+  for (Node& node : forest) {
+    meter.poll();
+    const std::int64_t units = floor_divide(node.value, unit);
+    lost += static_cast<std::int64_t>(node.value - Int128{units} * unit);
+    node.value = units;
+  }
+  return lost;
+}
+
+std::int64_t tolerance(double eps, std::int64_t amount) {
+  // The last factor outweighs the roundings of this product.
+  return static_cast<std::int64_t>(eps * static_cast<double>(amount) * (1 - 0x1p-50));
+}
+
+}  // namespace addsup::trees

@@ -1,0 +1,68 @@
+// The forests that every tree algorithm works on, and the orders in which they are stored.
+//
+// Invariant: a parent stands before its children, so a backward scan goes up the trees and a
+// forward scan goes down, without recursion. Weights are not negative. The weights, and the
+// magnitudes of the values, each sum to less than 2^63.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "addsup/trees/meter.hpp"
+
+namespace addsup::trees {
+
+using Index = std::int32_t;
+inline constexpr Index kNone = -1;
+
+struct Node {
+  std::int64_t weight = 0;
+  std::int64_t value = 0;  // in a partition, that of the edge to the parent
+  Index parent = kNone;
+  Index id = 0;         // what the caller knows the node by; it survives reordering
+  bool needed = false;  // the parent needs this node; otherwise this node needs its parent
+};
+
+using Forest = std::vector<Node>;
+
+template <class T>
+Index count(const std::vector<T>& items) {
+  return static_cast<Index>(items.size());
+}
+
+// A caller's arrays, in any order. An empty `parent` makes every node a root, and an empty
+// `needed` makes every node need its parent.
+struct ForestArrays {
+  std::span<const std::int64_t> parent;
+  std::span<const std::int64_t> weight;
+  std::span<const std::int64_t> value;
+  std::span<const bool> needed;
+};
+
+// A node that is its own ancestor, or kNone. O(n).
+Index find_cycle(std::span<const std::int64_t> parent, Meter& meter);
+
+// Checks the invariant, and gives each node its position in the arrays as id. O(n).
+Forest make_forest(const ForestArrays& arrays, Meter& meter);
+
+// Depth-first order with each node's largest subtree last. A backward scan then has at most
+// log2(n) + 1 unfinished nodes at a time.
+struct Preorder {
+  Forest nodes;
+  std::vector<Index> end;  // the subtree of v is [v, end[v])
+};
+
+// O(n).
+Preorder make_preorder(const Forest& forest, Meter& meter);
+
+// Counts `field` in units of its greatest common divisor, and returns that unit.
+std::int64_t divide_by_gcd(Forest& forest, std::int64_t Node::* field, Meter& meter);
+
+// Replaces each value by value / unit, rounded down; returns the sum of the remainders.
+std::int64_t coarsen_values(Forest& forest, std::int64_t unit, Meter& meter);
+
+// The part `eps` of an amount that is not negative, rounded down.
+std::int64_t tolerance(double eps, std::int64_t amount);
+
+}  // namespace addsup::trees

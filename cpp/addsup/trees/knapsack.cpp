@@ -1,0 +1,88 @@
+// Choosing the method, and the approximation scheme around the paper's two.
+#include "addsup/trees/knapsack.hpp"
+
+#include <stdexcept>
+
+#include "addsup/trees/bottom_up.hpp"
+#include "addsup/trees/coarse.hpp"
+#include "addsup/trees/left_right.hpp"
+#include "addsup/trees/search.hpp"
+
+namespace addsup::trees {
+namespace {
+
+// Improves the answer by one exact pass over values counted in `unit`.
+void run_pass(const Knapsack& problem, std::int64_t unit, Method method, Selection& answer,
+              Meter& meter) {
+  const Coarse coarse(problem, unit, meter);
+  const std::int64_t target = coarse.target(answer.best.value);
+  const Choice best = method == Method::bottom_up
+                          ? bottom_up(coarse.problem(), meter)
+                          : left_right(coarse.problem(), target, {}, meter).value_or(Choice());
+  answer.bound =
+      static_cast<std::int64_t>(std::min<Int128>(answer.bound, coarse.bound(best.value)));
+  Choice restored = coarse.restore(best);
+  if (restored.value > answer.best.value) answer.best = std::move(restored);
+}
+
+void run_scheme(Knapsack whole, Method method, double eps, Selection& answer, Meter& meter) {
+  Reduced reduced{std::move(whole), {}};
+  drop_unfit(reduced, meter);
+  const Knapsack& problem = reduced.open;
+  // The relaxation gives the answer to return if a limit is reached.
+  const Relaxation relaxation = relax(problem, meter);
+  answer.bound = relaxation.bound();
+  const Rounded rounded = round_down(problem, relaxation, meter);
+  if (rounded.value > 0) answer.best = choice_of(problem.nodes, rounded.taken);
+  if (eps == 0) {
+    meter.begin_stage(1);
+    return run_pass(problem, 1, method, answer, meter);
+  }
+  while (answer.bound - answer.best.value > tolerance(eps, answer.best.value)) {
+    const bool located = answer.best.value >= answer.bound / 2;
+    const std::int64_t loss = located ? tolerance(eps, answer.best.value) : answer.bound / 4;
+    meter.begin_stage(located ? 1 : 0.1);
+    run_pass(problem, unit_for(loss, count(problem.nodes)), method, answer, meter);
+  }
+}
+
+std::vector<Index> ascending(std::vector<Index> ids, std::size_t nodes) {
+  std::vector<std::uint8_t> taken(nodes);
+  for (const Index id : ids) taken[id] = 1;
+  for (std::size_t id = 0, next = 0; next < ids.size(); next += taken[id++]) {
+    ids[next] = static_cast<Index>(id);
+  }
+  return ids;
+}
+
+}  // namespace
+
+Selection solve_knapsack(const ForestArrays& arrays, std::int64_t capacity, Method method,
+                         double eps, Budget& budget) {
+  if (capacity < 0) throw std::invalid_argument("the capacity is negative");
+  Meter meter(budget);
+  Knapsack problem{make_forest(arrays, meter), capacity};
+  // Besides shortening the rows, this rounds the capacity and every bound down.
+  const std::int64_t weight_unit = divide_by_gcd(problem.nodes, &Node::weight, meter);
+  const std::int64_t value_unit = divide_by_gcd(problem.nodes, &Node::value, meter);
+  problem.capacity /= weight_unit;
+  Selection answer;
+  if (method == Method::automatic) {
+    answer = search(std::move(problem), eps, meter);
+  } else {
+    answer.bound = positive_value(problem.nodes);
+    try {
+      run_scheme(std::move(problem), method, eps, answer, meter);
+    } catch (const Halt& halt) {
+      answer.stop = halt.stop;
+    }
+  }
+  if (answer.bound == answer.best.value) answer.stop = Stop::none;
+  answer.best.ids = ascending(std::move(answer.best.ids), arrays.weight.size());
+  answer.best.weight *= weight_unit;
+  answer.best.value *= value_unit;
+  answer.bound *= value_unit;
+  return answer;
+}
+
+}  // namespace addsup::trees

@@ -1,0 +1,162 @@
+// Tightening a region, and searching its core.
+#include "addsup/trees/region.hpp"
+
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "addsup/trees/cardinality.hpp"
+#include "addsup/trees/coarse.hpp"
+#include "addsup/trees/left_right.hpp"
+
+namespace addsup::trees {
+namespace {
+
+// A fractional subtree of fewer nodes is left to the sweep, and so is a smaller region.
+constexpr Index kLeastBlock = 8;
+constexpr Index kLeastBranchedRegion = 96;
+// Work a node that the cardinality bound costs when it turns out to be of no use.
+constexpr std::size_t kCountingWork = 64;
+
+}  // namespace
+
+std::int64_t Region::open_target() const {
+  return static_cast<std::int64_t>(std::max<Int128>(incumbent_.target() - problem_.taken.value, 0));
+}
+
+bool Region::tighten() {
+  if (exhausted_ || problem_.open.capacity < 0) return false;
+  while (bound_ >= incumbent_.target()) {
+    if (relaxed_ && !settle_by_margin()) {
+      if (!counting_ || !costly_ || counted_for_ == incumbent_.target()) return true;
+      counted_for_ = incumbent_.target();
+      const std::int64_t open =
+          cardinality_bound(problem_.open, relaxation_, open_target(), meter_);
+      incumbent_.concede(incumbent_.target() - 1);
+      bound_ = std::min(bound_, problem_.taken.value + open);
+      continue;
+    }
+    // Settling by margin keeps the price critical.
+    const bool repriced = drop_unfit(problem_, meter_) || !relaxed_;
+    const Knapsack& open = problem_.open;
+    relaxation_ = repriced ? relax(open, meter_) : relax_at(open, relaxation_.price, meter_);
+    relaxed_ = true;
+    bound_ = std::min(bound_, problem_.taken.value + relaxation_.bound());
+    rounded_ = round_down(open, relaxation_, meter_);
+    if (problem_.taken.value + rounded_.value > incumbent_.value()) {
+      incumbent_.offer(problem_.taken, choice_of(open.nodes, rounded_.taken));
+    }
+  }
+  incumbent_.concede(bound_);
+  return false;
+}
+
+// Does nothing, and returns false, unless enough nodes would go to pay for a new relaxation.
+bool Region::settle_by_margin() {
+  const Int128 gap = relaxation_.gap(open_target());
+  Fates fates(size());
+  Index settled = 0;
+  for (Index v = 0; v < size(); ++v) {
+    const int taken = relaxation_.margin[v] > gap ? 1 : 0;
+    const int dropped = relaxation_.margin[v] < -gap ? 1 : 0;
+    fates[v] = static_cast<Fate>(taken * int(Fate::taken) + dropped * int(Fate::dropped));
+    settled += taken + dropped;
+  }
+  meter_.tick(size());
+  if (settled <= size() / 8) return false;
+  incumbent_.concede(incumbent_.target() - 1);
+  settle(problem_, fates, meter_);
+  return true;
+}
+
+// Falling margin, with ties in `needs_first` order, puts each node after all that it needs. The
+// rounded set is a prefix of that order and the core a window around its end, so the fates are
+// consistent. Rounding margins to doubles only makes more ties.
+Fates Region::fates_outside_core() const {
+  using Rank = std::pair<double, Index>;
+  const std::vector<Index> order = needs_first(problem_.open.nodes);
+  Fates fates(size());
+  std::array<std::vector<Rank>, 2> nearest;
+  const auto half = static_cast<std::size_t>(core_ / 2);
+  const auto cull = [&](std::vector<Rank>& ranks) {
+    if (ranks.size() <= half) return HUGE_VAL;
+    std::nth_element(ranks.begin(), ranks.begin() + core_ / 2, ranks.end());
+    const double first_out = ranks[half].first;
+    ranks.resize(half);
+    return first_out;
+  };
+  std::array<double, 2> cutoff{HUGE_VAL, HUGE_VAL};
+  for (Index k = 0; k < size(); ++k) {
+    meter_.tick();
+    const std::uint8_t side = rounded_.taken[order[k]];
+    fates[order[k]] = side != 0 ? Fate::taken : Fate::dropped;
+    const double distance = magnitude(relaxation_.margin[order[k]]);
+    if (distance > cutoff[side]) continue;
+    nearest[side].emplace_back(distance, side != 0 ? -k : k);
+    if (nearest[side].size() >= 4 * half) cutoff[side] = cull(nearest[side]);
+  }
+  for (std::vector<Rank>& ranks : nearest) {
+    cull(ranks);
+    for (const Rank& rank : ranks) fates[order[std::abs(rank.second)]] = Fate::open;
+  }
+  return fates;
+}
+
+// Offers the best set of the core, or with eps one nearly as good. Returns a bound on them all.
+Int128 Region::sweep(const Knapsack& core, const Choice& around) {
+  const Int128 goal = incumbent_.target();
+  const std::int64_t base = problem_.taken.value + around.value;
+  if (goal - base > positive_value(core.nodes)) return goal - 1;
+  const auto target = static_cast<std::int64_t>(std::max<Int128>(goal - base, 0));
+  const std::int64_t unit = unit_for(incumbent_.slack() / 2, count(core.nodes));
+  if (unit == 1) {
+    const std::optional<Choice> best = left_right(core, target, relaxation_.price, meter_);
+    if (!best) return goal - 1;
+    incumbent_.offer(problem_.taken, around, *best);
+    return base + best->value;
+  }
+  const Coarse coarse(core, unit, meter_);
+  const Relaxation relaxation = relax(coarse.problem(), meter_);
+  if (relaxation.bound() < coarse.target(target)) return goal - 1;
+  const std::optional<Choice> best =
+      left_right(coarse.problem(), coarse.target(target), relaxation.price, meter_);
+  if (!best) return goal - 1;
+  incumbent_.offer(problem_.taken, around, coarse.restore(*best));
+  return base + coarse.bound(best->value);
+}
+
+void Region::search_core() {
+  if (size() <= core_ + core_ / 2) {
+    incumbent_.concede(sweep(problem_.open, {}));
+    exhausted_ = true;
+    return;
+  }
+  const Reduced core = settled_copy(problem_.open, fates_outside_core(), meter_);
+  const std::size_t start = meter_.work();
+  sweep(core.open, core.taken);
+  const std::size_t work = meter_.work() - start;
+  costly_ = work > kCountingWork * size();
+  // Where hardly any state is dominated, each further node doubles the work.
+  const bool exponential = core_ < 64 && work > (std::size_t{1} << (core_ / 2 + 5));
+  core_ = exponential ? core_ + 4 : core_ < 32 ? core_ + 12 : std::min(3 * core_, size());
+}
+
+std::optional<Index> Region::pivot() const {
+  if (size() < kLeastBranchedRegion) return std::nullopt;
+  const Forest& forest = problem_.open.nodes;
+  std::vector<Index> block(size());
+  for (Index v = size() - 1; v >= 0; --v) {
+    meter_.tick();
+    if (relaxation_.margin[v] != 0) continue;
+    ++block[v];
+    const Index parent = forest[v].parent;
+    if (parent != kNone && relaxation_.margin[parent] == 0) block[parent] += block[v];
+  }
+  const Index largest = *std::max_element(block.begin(), block.end());
+  if (largest < kLeastBlock) return std::nullopt;
+  Index centre = size() - 1;
+  while (2 * block[centre] <= largest) --centre;
+  return forest[centre].id;
+}
+
+}  // namespace addsup::trees

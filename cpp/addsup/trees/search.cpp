@@ -1,0 +1,200 @@
+// Sharing the work between the whole problem and its branches.
+#include "addsup/trees/search.hpp"
+
+#include <optional>
+#include <queue>
+#include <utility>
+
+#include "addsup/trees/region.hpp"
+
+namespace addsup::trees {
+namespace {
+
+// Branches get this much work for each unit that the whole problem gets.
+constexpr std::size_t kBranchShare = 4;
+constexpr std::size_t kLeastAllowance = std::size_t{1} << 16;
+constexpr double kProgressPerRound = 0.15;
+
+// Best-first branch and bound. A waiting branch is only its decisions, so memory stays O(n).
+class Branches {
+ public:
+  Branches(const Region& whole, Index pivot, bool counting, Incumbent& incumbent, Meter& meter)
+      : base_(whole.problem()), counting_(counting), incumbent_(incumbent), meter_(meter) {
+    const Forest& forest = base_.open.nodes;
+    for (Index v = 0; v < count(forest); ++v) {
+      if (forest[v].id >= count(position_)) position_.resize(forest[v].id + 1);
+      position_[forest[v].id] = v;
+    }
+    split({whole.bound(), kNone}, pivot);
+  }
+
+  [[nodiscard]] bool finished() const { return !active_ && waiting_.empty(); }
+
+  [[nodiscard]] std::int64_t bound() const {
+    return std::max(active_ ? current_.bound : 0, waiting_.empty() ? 0 : waiting_.top().bound);
+  }
+
+  void advance(std::size_t allowance) {
+    if (!active_) {
+      current_ = waiting_.top();
+      waiting_.pop();
+      active_ = true;
+      if (current_.bound < incumbent_.target()) {
+        incumbent_.concede(current_.bound);
+        return close();
+      }
+      region_.emplace(apply(current_.decision), current_.bound, counting_, incumbent_, meter_);
+    }
+    if (region_) work_on(*region_, allowance);
+  }
+
+ private:
+  struct Decision {
+    Index position;
+    Fate fate;
+    Index previous;
+  };
+
+  struct Branch {
+    std::int64_t bound = 0;
+    Index decision = kNone;
+    bool operator<(const Branch& other) const {
+      return std::pair(bound, decision) < std::pair(other.bound, other.decision);
+    }
+  };
+
+  void work_on(Region& region, std::size_t allowance) {
+    if (!region.tighten()) return close();
+    current_.bound = region.bound();
+    const bool fresh = !std::exchange(searched_, true);
+    if (const std::optional<Index> pivot = region.pivot()) {
+      split(current_, *pivot);
+      return close();
+    }
+    if (fresh && !waiting_.empty() && current_.bound < waiting_.top().bound) {
+      waiting_.push(current_);
+      return close();
+    }
+    meter_.within(allowance, [&] { region.search_core(); });
+  }
+
+  void close() {
+    region_.reset();
+    active_ = searched_ = false;
+  }
+
+  void split(Branch branch, Index pivot) {
+    for (const Fate fate : {Fate::dropped, Fate::taken}) {
+      waiting_.push({branch.bound, count(decisions_)});
+      decisions_.push_back({position_[pivot], fate, branch.decision});
+    }
+    meter_.require_memory(decisions_.size() * (sizeof(Decision) + sizeof(Branch)));
+  }
+
+  [[nodiscard]] Reduced apply(Index decision) const {
+    Fates fates(base_.open.nodes.size());
+    for (; decision != kNone; decision = decisions_[decision].previous) {
+      fates[decisions_[decision].position] = decisions_[decision].fate;
+    }
+    propagate(base_.open.nodes, fates, meter_);
+    Reduced reduced = settled_copy(base_.open, fates, meter_);
+    reduced.taken.add(base_.taken);
+    return reduced;
+  }
+
+  Reduced base_;
+  bool counting_;
+  Incumbent& incumbent_;
+  Meter& meter_;
+  std::vector<Index> position_;  // in base_, by id
+  std::vector<Decision> decisions_;
+  std::priority_queue<Branch> waiting_;
+  Branch current_;
+  std::optional<Region> region_;
+  bool active_ = false;
+  bool searched_ = false;
+};
+
+class Search {
+ public:
+  Search(Knapsack problem, double eps, bool counting, Meter& meter)
+      : ceiling_(positive_value(problem.nodes)),
+        counting_(counting),
+        meter_(meter),
+        incumbent_(eps),
+        whole_({std::move(problem), {}}, ceiling_, counting, incumbent_, meter) {}
+
+  Selection run(std::size_t allowance) {
+    Stop stop = Stop::none;
+    try {
+      meter_.within(allowance, [this] {
+        share_work();
+        finished_ = true;
+      });
+    } catch (const Halt& halt) {
+      stop = halt.stop;
+    }
+    std::int64_t open = finished_ ? 0 : whole_.bound();
+    if (branches_) open = std::min(open, branches_->bound());
+    const Int128 bound = std::min<Int128>(ceiling_, std::max<Int128>(open, incumbent_.conceded()));
+    return {incumbent_.release(), static_cast<std::int64_t>(bound), stop};
+  }
+
+ private:
+  void share_work() {
+    const std::size_t start = meter_.work();
+    std::size_t branch_work = 0;
+    for (bool first = true; whole_.tighten(); first = false) {
+      if (const auto pivot = first || branches_ ? std::nullopt : whole_.pivot()) {
+        branches_.emplace(whole_, *pivot, counting_, incumbent_, meter_);
+      }
+      meter_.begin_stage(kProgressPerRound);
+      if (!branches_) {
+        whole_.search_core();
+        continue;
+      }
+      const auto allowance = [&] { return kLeastAllowance + meter_.work() - start; };
+      const std::size_t whole_work = meter_.work() - start - branch_work;
+      while (stalled_ || branch_work < kBranchShare * whole_work) {
+        const std::size_t before = meter_.work();
+        meter_.muted([&] { branches_->advance(allowance()); });
+        branch_work += meter_.work() - before;
+        if (branches_->finished() || whole_.bound() < incumbent_.target()) break;
+      }
+      if (branches_->finished()) return;
+      if (whole_.tighten()) search_whole(allowance() / kBranchShare);
+    }
+  }
+
+  // The branches may get by with less memory than the whole.
+  void search_whole(std::size_t allowance) {
+    try {
+      meter_.within(allowance, [this] { whole_.search_core(); });
+    } catch (const Halt& halt) {
+      if (halt.stop != Stop::memory) throw;
+      stalled_ = true;
+    }
+  }
+
+  std::int64_t ceiling_;
+  bool counting_;
+  Meter& meter_;
+  Incumbent incumbent_;
+  Region whole_;
+  std::optional<Branches> branches_;
+  bool stalled_ = false;
+  bool finished_ = false;
+};
+
+}  // namespace
+
+Selection search(Knapsack problem, double eps, Meter& meter) {
+  return Search(std::move(problem), eps, true, meter).run(Meter::kUnlimited);
+}
+
+std::int64_t bound_by_search(Knapsack problem, std::size_t allowance, Meter& meter) {
+  return meter.muted([&] { return Search(std::move(problem), 0, false, meter).run(allowance); })
+      .bound;
+}
+
+}  // namespace addsup::trees

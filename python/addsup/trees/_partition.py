@@ -1,0 +1,143 @@
+"""Cutting a tree into connected parts of bounded weight."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from addsup._amounts import Amount, to_fixed, to_fraction
+from addsup._core import trees as core
+from addsup._errors import InfeasibleError
+from addsup._limits import Limits, Progress, check_eps
+from addsup._results import Result, result
+from addsup.trees._forest import Forest, method_number
+from addsup.trees._units import Weights, certify, exact_total, read_capacity
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+@result
+class Partition(Result):
+    """A tree in connected parts, with a bound on how little any partition can cut.
+
+    Attributes
+    ----------
+    labels : ndarray of int, dict or Series
+        The part of each node. Parts are numbered from 0, in the order of their first nodes.
+    cut : number
+        The total value of the edges between parts.
+    bound : number
+        No allowed partition cuts less.
+    optimal : bool
+        Whether `cut` is proved to be the least.
+    """
+
+    labels: Any
+    cut: Amount
+    bound: Amount
+    optimal: bool
+
+
+def tree_partition(
+    parent: Any,
+    weight: Any,
+    edge_value: Any,
+    capacity: Any,
+    *,
+    method: str = "auto",
+    eps: float = 0,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Partition:
+    """Cut the edges of least total value so that every connected part fits the capacity.
+
+    Parameters
+    ----------
+    parent : array of int, dict or Series
+        The position of each node's parent, or -1 for a root; there may be many roots. A dict or
+        Series maps each node's label to its parent's, or to None.
+    weight : array, dict or Series
+        The weight of each node, not negative. A float means the shortest decimal that prints it.
+    edge_value : array, dict or Series
+        The value of the edge from each node to its parent. A root's entry is ignored. Edges of
+        negative value are always cut.
+    capacity : number
+        The greatest weight of a part.
+    method : {"auto", "left-right", "bottom-up"}
+        ``"bottom-up"`` is Lukes's algorithm, O(nQ²), and ``"left-right"`` that of Johnson and
+        Niemi, O(n²Q), where Q is the lesser of the capacity and the least cut. ``"auto"`` goes
+        from one to the other where that is faster. All three are exact.
+    eps : float
+        Accept a cut of at most ``(1 + eps) * bound``, leaving aside edges of negative value.
+    time_limit : float, optional
+        Seconds after which the best partition so far is returned.
+    memory_limit : int, optional
+        Bytes for the tables, 2 GiB by default. Where they do not fit, the parts are recovered in
+        O(Q log n) memory; where that is too much, the best partition so far is returned.
+    progress : callable, optional
+        Called now and then with an estimate of the fraction done.
+
+    Returns
+    -------
+    Partition
+        The part of each node, the value of the cut, and a bound on that of any partition.
+
+    Raises
+    ------
+    InfeasibleError
+        If a node is heavier than the capacity.
+    ValueError
+        For a cycle, a parent that is no node, a negative weight or lengths that differ.
+    LimitError
+        If exact weights or values add up to more than 64 bits hold.
+
+    Examples
+    --------
+    >>> import addsup
+    >>> parts = addsup.tree_partition([-1, 0, 1], [1, 0, 2], [0, 4, 3], 2)
+    >>> parts.labels.tolist(), parts.cut, parts.optimal
+    ([0, 0, 1], 3, True)
+    """
+    limits = Limits(time_limit, memory_limit, progress)
+    forest = Forest.read(parent, weight=weight)
+    options = method_number(method), check_eps(eps), limits
+    weight = forest.weights(weight)
+    edge_value = forest.amounts(edge_value, "edge_value", edges=True)
+    room = read_capacity(capacity)
+    if weight.size and to_fraction(weight[heaviest := int(weight.argmax())]) > room:
+        raise InfeasibleError(
+            f"node {forest.name(heaviest)} has weight {weight[heaviest]}, more than the "
+            f"capacity of a part, {capacity}"
+        )
+    weights = Weights.of(weight, room)
+    (values,), scale = to_fixed({"edge_value": edge_value}, directions={"edge_value": -1})
+
+    def solve(units: NDArray[np.int64]) -> Any:
+        return core.partition(forest.parent, units, values, weights.capacity, *options)
+
+    labels, cut, bound, stop = solve(weights.low)
+    if not weights.scale.exact and _overloaded(labels, weight, weights, room):
+        labels, cut, _, second_stop = solve(np.minimum(weights.high, weights.capacity))
+        stop = stop or second_stop
+    cut_edges = edge_value if scale.exact else edge_value[labels != labels[forest.parent]]
+    total, least, optimal = certify(scale, cut, bound, cut_edges)
+    limits.finish(stop)
+    return Partition(
+        forest.labels._replace(name=None).attach(labels), total, min(least, total), optimal
+    )
+
+
+def _overloaded(
+    labels: NDArray[np.int64], weight: NDArray[Any], weights: Weights, room: int | Fraction | float
+) -> bool:
+    """Tell whether a part passes the capacity by the digits that were rounded off."""
+    loads = np.zeros(len(labels), np.int64)
+    np.add.at(loads, labels, weights.high)
+    doubtful = np.flatnonzero(loads[labels] > weights.capacity)
+    doubtful = doubtful[np.argsort(labels[doubtful], kind="stable")]
+    parts = np.split(doubtful, np.flatnonzero(np.diff(labels[doubtful])) + 1)
+    return any(exact_total(weight[part]) > room for part in parts)
