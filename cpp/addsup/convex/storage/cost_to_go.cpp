@@ -49,7 +49,7 @@ void CostToGo::settle() {
   }
   const auto hand_back = [&](Segment segment) {
     allowance_.spend();
-    sorted_.insert(segment, Tie::after);
+    sorted_.insert(segment);
   };
   auto first = segments.begin();
   for (; first != segments.end() && first->slope <= slopes_.low; ++first) hand_back(*first);
@@ -116,7 +116,7 @@ void CostToGo::fold_scale() {
   for (std::vector<Segment>* segments : {&moving_, &envelope_.segments}) {
     for (Segment& segment : *segments) segment = {segment.length * unit_, segment.slope * scale_};
   }
-  for (const Segment& segment : moving_) sorted_.insert(segment, Tie::after);
+  for (const Segment& segment : moving_) sorted_.insert(segment);
   scale_ = unit_ = 1;
   settle();
 }

@@ -27,7 +27,7 @@ class CostToGo {
   // The function slope * level on the range.
   CostToGo(Range range, double slope, Policy& policy, Allowance& allowance)
       : policy_(policy), allowance_(allowance), lowest_(range.low), cost_(slope * range.low) {
-    if (range.high > range.low) sorted_.insert({range.high - range.low, slope}, Tie::after);
+    if (range.high > range.low) sorted_.insert({range.high - range.low, slope});
   }
 
   [[nodiscard]] std::size_t pieces() const { return pieces_; }
@@ -35,14 +35,15 @@ class CostToGo {
 
   // Adds the choice of forgoing up to leg.length at leg.slope a unit, as one stage of the policy.
   // With Tie::before, the choice is taken where it makes no difference.
-  void convolve(Segment leg, Tie tie) {
+  template <Tie kTie>
+  void convolve(Segment leg) {
     leg = stored(leg);
     double passed = 0;
     if (pieces_ > 1 && leg.slope > slopes_.low) [[unlikely]] {
       if (leg.slope < slopes_.high) return convolve_envelope({&leg, 1});
       passed = envelope_length_;
     }
-    policy_.push_target(lowest_ + unit_ * (passed + sorted_.insert(leg, tie)));
+    policy_.push_target(lowest_ + unit_ * (passed + sorted_.insert<kTie>(leg)));
   }
 
   // The same for legs that can be forgone only in their order. Overwrites them.
@@ -75,13 +76,7 @@ class CostToGo {
     if (pieces_ > 1) [[unlikely]] {
       length = trim_through_envelope(length);
     }
-    trim_sorted(length);
-  }
-
-  void trim_sorted(double length) {
-    double cost = 0;
-    sorted_.trim_front(length, [&](Segment cut) { cost += cut.length * cut.slope; });
-    cost_ += cost;
+    cost_ += sorted_.trim_front(length);
   }
 
   double trim_through_envelope(double length);

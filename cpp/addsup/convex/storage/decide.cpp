@@ -3,6 +3,7 @@
 #include <span>
 
 #include "addsup/convex/storage/cost_to_go.hpp"
+#include "addsup/convex/storage/plain.hpp"
 #include "addsup/convex/storage/recursion.hpp"
 #include "addsup/convex/storage/step.hpp"
 
@@ -16,8 +17,12 @@ void add_convex_step(const Step& step, CostToGo& future) {
   const std::span<const Leg> legs = step.legs();
   for (std::size_t i = legs.size(); i-- > 0;) {
     const double charge_before = i > 0 ? legs[i - 1].end.charge : step.start().charge;
-    future.convolve({legs[i].length, legs[i].slope},
-                    legs[i].end.charge < charge_before ? Tie::before : Tie::after);
+    const Segment leg{legs[i].length, legs[i].slope};
+    if (legs[i].end.charge < charge_before) {
+      future.convolve<Tie::before>(leg);
+    } else {
+      future.convolve<Tie::after>(leg);
+    }
   }
 }
 
@@ -35,9 +40,12 @@ Decisions decide(const Problem& problem, const Levels& levels, std::size_t most_
   Decisions made;
   made.relaxed = most_pieces == kRelaxed;
   if (problem.steps == 0) return made;
-  const bool spills = problem.inflow.varies() || problem.inflow[0] > 0;
-  const bool loaded = problem.load.varies() || problem.load[0] != 0;
-  made.policy.reset(problem.steps * (2 + (spills ? 1 : 0) + (loaded ? 1 : 0)));
+  if (is_plain(problem, levels)) {
+    const std::span<double> targets = made.policy.as_targets(2 * problem.steps);
+    if (ADDSUP_DISPATCH(decide_plain(problem, levels, targets, budget))) return made;
+  }
+  made.policy.reset(problem.steps *
+                    (2 + (problem.inflow.is_zero() ? 0 : 1) + (problem.load.is_zero() ? 0 : 1)));
 
   Step step(problem, levels);
   CostToGo future(levels.after(problem.steps - 1), -problem.final_value, made.policy, allowance);
@@ -48,7 +56,7 @@ Decisions decide(const Problem& problem, const Levels& levels, std::size_t most_
       budget.report(share.high - left * (share.high - share.low));
     }
     step.move_to(t);
-    if (step.inflow() > 0) future.convolve({step.inflow(), 0}, Tie::after);
+    if (step.inflow() > 0) future.convolve<Tie::after>({step.inflow(), 0});
     if (step.convex()) [[likely]] {
       add_convex_step(step, future);
     } else if (made.relaxed) {

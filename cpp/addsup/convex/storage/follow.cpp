@@ -2,18 +2,16 @@
 // Powers and levels within rounding of a limit are put on it, so that idle is exactly 0 and full is
 // exactly the capacity.
 #include <algorithm>
-#include <cmath>
-#include <limits>
 #include <span>
 
+#include "addsup/convex/storage/branchless.hpp"
 #include "addsup/convex/storage/marginals.hpp"
+#include "addsup/convex/storage/plain.hpp"
 #include "addsup/convex/storage/recursion.hpp"
 #include "addsup/convex/storage/step.hpp"
 
 namespace addsup::storage {
 namespace {
-
-constexpr double kStepNoise = 8 * std::numeric_limits<double>::epsilon();
 
 // A trade, and the values of stored energy at which no other is better if the step is convex.
 struct Dispatch {
@@ -43,16 +41,10 @@ Dispatch dispatch(const Step& step, double forgone, double noise) {
 
 // How much the trade forgoes, where the level would be `level` if it forwent nothing.
 double choose(const Step& step, double level, Decisions& decisions) {
-  const auto leg_by_leg = [&](std::span<const Leg> legs) {
-    double forgone = 0;
-    for (const Leg& leg : legs) forgone += decisions.policy.pop(level - forgone, leg.length);
-    return forgone;
-  };
-  if (decisions.convex || step.convex()) return leg_by_leg(step.legs());
-  if (!decisions.relaxed) return decisions.policy.pop(level, kInfinity);
-  Step hull = step;
-  hull.relax();
-  return leg_by_leg(hull.legs());
+  if (!decisions.relaxed && !step.convex()) return decisions.policy.pop(level, kInfinity);
+  double forgone = 0;
+  for (const Leg& leg : step.legs()) forgone += decisions.policy.pop(level - forgone, leg.length);
+  return forgone;
 }
 
 // The share of the inflow to spill. Narrows `best` to the values at which that is right.
@@ -65,10 +57,21 @@ double spilled_share(double spilled, double inflow, double noise, Range& best) {
   return none ? 0 : all ? 1 : spilled / inflow;
 }
 
+// The most that a convex step can earn if stored energy trades at `value`.
+double best_gain(const Step& step, double value) {
+  double gain = value * step.stored(step.start()) - step.cost(step.start());
+  for (const Leg& leg : step.legs()) gain += leg.length * positive_part(-leg.slope - value);
+  return gain + step.inflow() * (step.inflow() > 0 ? positive_part(value) : value);
+}
+
 }  // namespace
 
 Earnings follow(const Problem& problem, const Levels& levels, Decisions& decisions,
                 const Plan& plan, Budget& budget) {
+  if (decisions.convex && is_plain(problem, levels)) {
+    const std::span<const double> targets = decisions.policy.as_targets(2 * problem.steps);
+    return follow_plain(problem, levels, targets, plan, budget);
+  }
   Step step(problem, levels);
   Marginals marginals(decisions.convex ? plan.marginal_value : std::span<double>());
   Pacer pacer(budget);
@@ -77,7 +80,7 @@ Earnings follow(const Problem& problem, const Levels& levels, Decisions& decisio
   for (std::size_t t = 0; t < problem.steps; ++t) {
     pacer.poll();
     step.move_to(t);
-    const double noise = levels.noise() + kStepNoise * step.turnover();
+    const double noise = step.noise();
     level *= step.kept();
     const double highest = level + step.most_gained();
     const double forgone = choose(step, highest, decisions);
@@ -90,19 +93,24 @@ Earnings follow(const Problem& problem, const Levels& levels, Decisions& decisio
     level += step.stored(trade) + step.inflow() * (1 - spill);
 
     const Range range = levels.after(t);
-    const bool empty = level <= range.low + noise;
-    const bool full = level >= range.high - noise;
-    level = empty ? range.low : full ? range.high : level;
+    const Range room{level - (range.low + noise), (range.high - noise) - level};
+    level = room.low <= 0 ? range.low : room.high <= 0 ? range.high : level;
     plan.charge[t] = trade.charge;
     plan.discharge[t] = trade.discharge;
     plan.level[t] = level;
     if (!plan.spill.empty()) plan.spill[t] = spill * std::max(problem.inflow[t], 0.0);
-    if (decisions.convex) marginals.note(t, step.kept(), best, empty, full);
+    if (decisions.convex) marginals.note(t, step.kept(), best, room);
     earned.profit -= step.cost(trade);
     earned.bill += step.idle_bill() + step.extra_bill(trade);
   }
   earned.profit += problem.final_value * level;
-  earned.bound = decisions.convex ? marginals.settle(problem, levels, budget) : decisions.bound;
+  earned.bound = decisions.bound;
+  if (decisions.convex) {
+    earned.bound = marginals.settle(problem, levels, budget, [&](std::size_t t, double value) {
+      step.move_to(t);
+      return best_gain(step, value);
+    });
+  }
   return earned;
 }
 

@@ -41,9 +41,11 @@ Levels::Levels(const Problem& problem, Budget& budget)
   Range reach{problem.initial, problem.initial};
   double top = problem.initial;
   bool recovering = problem.steps > 0 && problem.initial < minimum_[0];
+  const bool same_steps = !store_varies(problem) && !capacity_.varies() && !minimum_.varies();
   Pacer pacer(budget);
   for (std::size_t t = 0; t < problem.steps; ++t) {
     pacer.poll();
+    const Range before = reach;
     const double hours = problem.hours[t];
     const double inflow = problem.inflow[t];
     const double rise = problem.charge_power[t] * problem.charge_efficiency[t] + inflow;
@@ -69,6 +71,11 @@ Levels::Levels(const Problem& problem, Budget& budget)
       if (final_ < reach.low - noise) fail(t, limit, final_, kTooHigh, reach.low);
     }
     reach = {std::max(reach.low, minimum), std::min(reach.high, capacity)};
+    // Limits that never change, and that left the reach as it was, do the same up to the last step.
+    if (same_steps && !recovering && reach.low == before.low && reach.high == before.high &&
+        t + 2 < problem.steps) {
+      t = problem.steps - 2;
+    }
   }
   if (!(top <= kHighestLevel)) {
     throw LimitError("the level can pass 1e100; give a lower capacity or power");

@@ -31,6 +31,11 @@ class Levels {
     return {step < recovery_.size() ? recovery_[step] : minimum_[step], high};
   }
 
+  // Whether the range is the same after every step, but for a final level.
+  [[nodiscard]] bool steady() const {
+    return !capacity_.varies() && !minimum_.varies() && recovery_.empty();
+  }
+
   // A level well above any that a plan can reach. It stands in for a huge or infinite limit,
   // which would swallow the digits of everything added to it.
   [[nodiscard]] double beyond_reach() const { return beyond_reach_; }

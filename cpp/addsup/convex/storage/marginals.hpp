@@ -10,6 +10,7 @@
 #include <memory>
 #include <span>
 
+#include "addsup/convex/storage/branchless.hpp"
 #include "addsup/convex/storage/levels.hpp"
 #include "addsup/convex/storage/problem.hpp"
 #include "addsup/support/budget.hpp"
@@ -21,25 +22,43 @@ class Marginals {
   explicit Marginals(std::span<double> values)
       : values_(values), highs_(new double[values.size()]) {}
 
-  // Step t trades best at any value in `best`, and leaves the store empty, full, both or neither.
-  void note(std::size_t t, double kept, Range best, bool empty, bool full) {
-    if (kept != 1) carried_ = {carried_.low / kept, carried_.high / kept};
-    const double low = std::min(std::max(carried_.low, best.low), best.high);
-    const double high = std::max(std::min(carried_.high, best.high), low);
-    values_[t] = low;
-    // A full store takes the low end, whatever follows.
-    highs_[t] = full && low > -kInfinity ? low : high;
-    carried_ = {empty ? -kInfinity : low, full ? kInfinity : high};
+  // Step t trades best at any value in `best`. `room` is how far it leaves the level above its
+  // lowest and below its highest, and is not positive where the level is at that limit.
+  void note(std::size_t t, double kept, Range best, Range room) {
+    if (kept != 1) carried_ /= kept;
+    const Pair allowed = lesser(greater(carried_, twice(best.low)), twice(best.high));
+    const auto at_limit = Pair{room.low, room.high} <= Pair{};
+    carried_ = at_limit ? Pair{-kInfinity, kInfinity} : allowed;
+    // A full store takes the low end, if there is one, whatever follows.
+    const Pair low = twice(allowed[0]);
+    values_[t] = allowed[0];
+    highs_[t] = ((at_limit & (low > -kInfinity)) ? low : allowed)[1];
   }
 
   // Settles the values once every step is noted, and returns the most that any plan can earn.
-  // That bound is weak duality, and holds whatever the values are.
-  double settle(const Problem& problem, const Levels& levels, Budget& budget);
+  // best_gain(t, m) is the most that step t alone can earn if stored energy trades at m. The bound
+  // is weak duality, and holds whatever the values are.
+  template <class BestGain>
+  double settle(const Problem& problem, const Levels& levels, Budget& budget, BestGain best_gain) {
+    Pacer pacer(budget);
+    double later = problem.final_value;  // what a unit left after this step is worth
+    double bound = 0;
+    for (std::size_t t = problem.steps; t-- > 0;) {
+      pacer.poll();
+      const double value = std::min(std::max(later, values_[t]), highs_[t]);
+      values_[t] = value + 0.0;  // no negative zeros
+      const Range range = levels.after(t);
+      const double rise = later - value;
+      bound += best_gain(t, value) + std::max(rise * range.low, rise * range.high);
+      later = problem.kept[t] * value;
+    }
+    return bound + later * problem.initial;
+  }
 
  private:
   std::span<double> values_;
   std::unique_ptr<double[]> highs_;
-  Range carried_{-kInfinity, kInfinity};
+  Pair carried_{-kInfinity, kInfinity};
 };
 
 }  // namespace addsup::storage

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <deque>
 #include <limits>
+#include <span>
 #include <vector>
 
 namespace addsup::storage {
@@ -48,6 +49,12 @@ class Policy {
 
   // A stage that has one target for every level, as all stages of a convex problem do.
   void push_target(double level) { targets_.push_back(level); }
+
+  // The whole stack as so many targets, the newest last.
+  std::span<double> as_targets(std::size_t stages) {
+    targets_.resize(stages);
+    return targets_;
+  }
 
   // A stage made of rules. It forgoes nothing below the first; they must come in rising order.
   void push_ruled_stage() {

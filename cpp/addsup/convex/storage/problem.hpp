@@ -21,6 +21,7 @@ struct Series {
 
   double operator[](std::size_t step) const { return values[step * stride]; }
   [[nodiscard]] bool varies() const { return stride != 0; }
+  [[nodiscard]] bool is_zero() const { return stride == 0 && *values == 0; }
 };
 
 struct Problem {
@@ -43,6 +44,13 @@ struct Problem {
   double final_value = 0;
   bool simultaneous = false;
 };
+
+// Whether the steps differ in what they can do to the level.
+inline bool store_varies(const Problem& problem) {
+  return problem.hours.varies() || problem.inflow.varies() || problem.kept.varies() ||
+         problem.charge_power.varies() || problem.discharge_power.varies() ||
+         problem.charge_efficiency.varies() || problem.discharge_efficiency.varies();
+}
 
 // Each has one entry a step. `spill` may be empty where there is no inflow.
 struct Plan {

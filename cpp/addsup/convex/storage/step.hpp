@@ -8,6 +8,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <span>
 
 #include "addsup/convex/storage/levels.hpp"
@@ -34,9 +35,8 @@ class Step {
   Step(const Problem& problem, const Levels& levels)
       : problem_(problem),
         beyond_reach_(levels.beyond_reach()),
-        store_varies_(problem.hours.varies() || problem.inflow.varies() || problem.kept.varies() ||
-                      problem.charge_power.varies() || problem.discharge_power.varies() ||
-                      problem.charge_efficiency.varies() || problem.discharge_efficiency.varies()) {
+        level_noise_(levels.noise()),
+        store_varies_(store_varies(problem)) {
     if (problem.steps > 0) read_store(0);
   }
 
@@ -66,8 +66,14 @@ class Step {
   [[nodiscard]] double kept() const { return kept_; }
   [[nodiscard]] double inflow() const { return inflow_; }  // as energy
 
-  // The most energy that the step can move.
-  [[nodiscard]] double turnover() const { return turnover_; }
+  // The limits on power, and what each moves the level by.
+  [[nodiscard]] Trade most() const { return most_; }
+  [[nodiscard]] double most_charged() const { return most_.charge * charged_; }
+  [[nodiscard]] double most_drained() const { return most_.discharge * drained_; }
+  [[nodiscard]] bool moves_both_ways() const { return most_charged() > 0 && most_drained() > 0; }
+
+  // The most that rounding moves the level after this step.
+  [[nodiscard]] double noise() const { return noise_; }
 
   // What the level gains at the start of the first leg, with nothing spilled.
   [[nodiscard]] double most_gained() const { return most_gained_; }
@@ -76,25 +82,37 @@ class Step {
     return trade.charge * charged_ - trade.discharge * drained_;
   }
 
+  // The slope of a leg that trades at this price.
+  [[nodiscard]] double charge_slope(double price) const {
+    return -(price + wear_) * bought_per_unit_;
+  }
+  [[nodiscard]] double discharge_slope(double price) const {
+    return (wear_ - price) * sold_per_unit_;
+  }
+
   [[nodiscard]] bool convex() const {
     bool rising = true;
     for (std::size_t i = 1; i < count_; ++i) rising &= legs_[i - 1].slope <= legs_[i].slope;
     return rising || problem_.simultaneous;
   }
 
-  // Replaces the cost by its convex hull.
+  // Replaces the cost by its convex hull: legs that are out of order all take their mean slope.
   void relax() {
-    std::size_t size = 0;
-    for (std::size_t i = 0; i < count_; ++i) {
-      Leg leg = legs_[i];
-      for (; size > 0 && legs_[size - 1].slope > leg.slope; --size) {
-        const Leg& last = legs_[size - 1];
-        leg.slope += (last.slope - leg.slope) * (last.length / (last.length + leg.length));
-        leg.length += last.length;
+    for (std::size_t first = 0; first < count_;) {
+      std::size_t last = first;
+      double least = kInfinity;
+      double cost = 0;
+      double length = 0;
+      for (std::size_t i = first; i < count_; ++i) {
+        cost += legs_[i].length * legs_[i].slope;
+        length += legs_[i].length;
+        if (cost / length < least) {
+          least = cost / length;
+          last = i;
+        }
       }
-      legs_[size++] = leg;
+      for (; first <= last; ++first) legs_[first].slope = least;
     }
-    count_ = size;
   }
 
   // What the site pays with the store idle.
@@ -116,6 +134,8 @@ class Step {
   }
 
  private:
+  static constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
+
   void read_store(std::size_t t) {
     hours_ = problem_.hours[t];
     kept_ = problem_.kept[t];
@@ -130,20 +150,13 @@ class Step {
       if (most_.charge * charged_ > useless) most_.charge = useless / charged_;
       if (most_.discharge * drained_ > useless) most_.discharge = useless / drained_;
     }
-    most_gained_ = most_.charge * charged_ + inflow_;
-    turnover_ = most_.charge * charged_ + most_.discharge * drained_ + std::abs(inflow_);
+    most_gained_ = most_charged() + inflow_;
+    noise_ = level_noise_ + kRounding * (most_charged() + most_drained() + std::abs(inflow_));
   }
 
   // The net power into the store at which the site neither buys nor sells, or the nearest to it.
   [[nodiscard]] double balance_point() const {
     return std::clamp(0 - load_, 0 - most_.discharge, most_.charge);
-  }
-
-  [[nodiscard]] double charge_slope(double price) const {
-    return -(price + wear_) * bought_per_unit_;
-  }
-  [[nodiscard]] double discharge_slope(double price) const {
-    return (wear_ - price) * sold_per_unit_;
   }
 
   void add_leg(double length, double slope, Trade end) {
@@ -197,9 +210,10 @@ class Step {
 
   const Problem& problem_;
   double beyond_reach_;
+  double level_noise_;
   bool store_varies_;
 
-  double hours_ = 1, kept_ = 1, inflow_ = 0, turnover_ = 0, most_gained_ = 0;
+  double hours_ = 1, kept_ = 1, inflow_ = 0, noise_ = 0, most_gained_ = 0;
   double charged_ = 1, drained_ = 1;  // level per unit of power
   double bought_per_unit_ = 1, sold_per_unit_ = 1;
   Trade most_{};

@@ -1,0 +1,66 @@
+// The storage recursion alone, by length of series, capacity and kind of step.
+#include <benchmark/benchmark.h>
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+#include <random>
+#include <vector>
+
+#include "addsup/convex/storage/schedule.hpp"
+
+namespace addsup::storage {
+namespace {
+
+// A daily swing with noise, which stays within 55 of `middle`.
+std::vector<double> prices(std::size_t steps, double middle) {
+  std::mt19937_64 random(steps);
+  std::uniform_real_distribution<double> noise(-20, 20);
+  std::vector<double> price(steps);
+  for (std::size_t t = 0; t < steps; ++t) {
+    const double day = 2 * std::numbers::pi * static_cast<double>(t) / 24;
+    price[t] = middle + 25 * std::sin(day) + 10 * std::sin(day / 7) + noise(random);
+  }
+  return price;
+}
+
+void run(benchmark::State& state, double middle, double premium, double kept) {
+  const auto steps = static_cast<std::size_t>(state.range(0));
+  const auto capacity = static_cast<double>(state.range(1));
+  const double efficiency = 0.95;
+  const std::vector<double> price = prices(steps, middle);
+  const std::vector<double> sell_price = prices(steps, middle + premium);
+  Problem problem;
+  problem.steps = steps;
+  problem.price = {price.data(), 1};
+  problem.sell_price = {sell_price.data(), 1};
+  problem.capacity = {&capacity};
+  problem.charge_power = problem.discharge_power = {&Series::kOne};
+  problem.charge_efficiency = problem.discharge_efficiency = {&efficiency};
+  problem.kept = {&kept};
+  std::vector<double> charge(steps), discharge(steps), level(steps), marginal_value(steps);
+  Outcome outcome;
+  while (state.KeepRunning()) {
+    Budget budget;
+    outcome = schedule(problem, {charge, discharge, level, {}, marginal_value}, {}, budget);
+  }
+  if (std::abs(outcome.bound - outcome.profit) > 1e-9 * outcome.bound) {
+    state.SkipWithError("the plan does not meet its bound");
+  }
+  state.SetItemsProcessed(state.iterations() * state.range(0));
+  state.counters["pieces"] = static_cast<double>(outcome.pieces);
+}
+
+void sizes(benchmark::internal::Benchmark* cases) {
+  cases->ArgNames({"steps", "capacity"})->Unit(benchmark::kMillisecond);
+  cases->ArgsProduct({{8760, 175200}, {4, 100, 2000}});
+}
+
+BENCHMARK_CAPTURE(run, convex, 90, 0, 1)->Apply(sizes);
+BENCHMARK_CAPTURE(run, self_discharge, 90, 0, 0.9999)->Apply(sizes);
+BENCHMARK_CAPTURE(run, negative_hours, 35, 0, 1)->Apply(sizes);
+BENCHMARK_CAPTURE(run, selling_above_buying, 90, 12, 1)->Apply(sizes);
+
+}  // namespace
+}  // namespace addsup::storage
