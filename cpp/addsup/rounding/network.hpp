@@ -11,8 +11,10 @@
 #include <span>
 #include <vector>
 
+#include "addsup/rounding/paced.hpp"
 #include "addsup/rounding/remainders.hpp"
 #include "addsup/support/budget.hpp"
+#include "addsup/support/huge_pages.hpp"
 
 namespace addsup::rounding {
 
@@ -27,7 +29,7 @@ struct Arc {
 struct Network {
   std::size_t nodes;
   std::int64_t one;
-  std::vector<Arc> arcs;
+  HugeVector<Arc> arcs;
 };
 
 // The arcs at each node, whichever way they point.
@@ -35,18 +37,16 @@ class Incidence {
  public:
   void index(std::size_t nodes, std::span<const Arc> arcs, Pacer& pacer) {
     starts_.assign(nodes + 2, 0);
-    for (const Arc& arc : arcs) {
-      pacer.poll();
-      ++starts_[arc.tail + 2];
-      ++starts_[arc.head + 2];
-    }
+    paced(arcs.size(), pacer, [&](std::size_t a) {
+      ++starts_[arcs[a].tail + 2];
+      ++starts_[arcs[a].head + 2];
+    });
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     arcs_.resize(2 * arcs.size());
-    for (std::uint32_t a = 0; a < arcs.size(); ++a) {
-      pacer.poll();
-      arcs_[starts_[arcs[a].tail + 1]++] = a;
-      arcs_[starts_[arcs[a].head + 1]++] = a;
-    }
+    paced(arcs.size(), pacer, [&](std::size_t a) {
+      arcs_[starts_[arcs[a].tail + 1]++] = static_cast<std::uint32_t>(a);
+      arcs_[starts_[arcs[a].head + 1]++] = static_cast<std::uint32_t>(a);
+    });
   }
 
   [[nodiscard]] std::span<std::uint32_t> at(std::int32_t node) {
@@ -54,7 +54,7 @@ class Incidence {
   }
 
  private:
-  std::vector<std::uint32_t> starts_, arcs_;
+  HugeVector<std::uint32_t> starts_, arcs_;
 };
 
 struct NearestFlow {

@@ -99,7 +99,7 @@ class Walk {
     retreat(first + intact);
   }
 
-  std::vector<Arc>& arcs_;
+  std::span<Arc> arcs_;
   std::int64_t one_;
   Random random_;
   Pacer pacer_;

@@ -1,8 +1,9 @@
-// Two ways to move excess through a set of unit arcs at least cost.
+// Ways to move excess through a set of unit arcs at least cost. None lets the imbalance grow.
 //
 // An arc points the way it can still be pushed, and its value is the cost of that push. Pushing
-// reverses it. Invariant: no arc of the set has a negative reduced cost, so a state without excess
-// is optimal for the set. Potentials are 128 bits wide, since a long path adds many 60-bit costs.
+// reverses it. Invariant: no arc of the set has a reduced cost below -slack, so with no slack and
+// no excess the state is optimal for the set. Potentials are 128 bits wide, since a long path adds
+// many 60-bit costs.
 #pragma once
 
 #include <cstdint>
@@ -33,19 +34,22 @@ class Repair {
  public:
   static constexpr Int128 kUnlimited = Int128{1} << 120;
 
-  Repair(Balance& balance, Budget& budget);
+  Repair(Balance& balance, Budget& budget) : balance_(balance), pacer_(budget) {}
 
   // Works on these arcs from now on. All others cost more than `horizon`, so no one move of a
-  // potential goes further.
-  void focus(std::span<Arc> arcs, Int128 horizon);
+  // potential goes further. The slack is 0 or a power of two.
+  void focus(std::span<Arc> arcs, Int128 horizon, std::int64_t slack);
 
   // Balances each node in turn through its own cheapest arcs, at its neighbours' expense.
-  // The imbalance does not grow, and at first it falls fast.
-  void sweep();
+  // Potentials move by whole grains where the costs allow, which preserves ties.
+  void sweep(std::int64_t grain);
+
+  // A few such passes over the senders alone, each outbidding its neighbours by the slack.
+  void bid();
 
   // Sends excess along shortest paths, searching from the senders or else from the receivers.
-  // The imbalance falls unless no path lies within the horizon.
-  void route(bool from_senders);
+  // Returns whether half of the other kind lay within the horizon; the imbalance has then fallen.
+  bool route(bool from_senders);
 
  private:
   struct Offer {
@@ -54,9 +58,26 @@ class Repair {
     std::uint32_t arc;
   };
 
-  void relax(std::int32_t node);
-  bool tighten_paths(int sign);
-  void push_tight_paths(int sign);
+  struct Label {
+    Int128 distance = kUnlimited;
+    std::uint32_t rank = ~std::uint32_t{0};  // the node's place in settled_
+    std::uint32_t tried = 0;
+  };
+
+  struct Margin {
+    std::int64_t last_taken, first_left;  // reduced costs
+  };
+
+  Margin push_cheapest(std::int32_t node, int sign);
+  void reach(std::int32_t node, Int128 distance, Int128 here);
+  void settle_nearest();
+  std::size_t search(int sign, std::size_t& found);
+  void supply(std::int32_t target, int sign);
+
+  // What a search pays for an arc: its reduced cost, raised to the next multiple of any slack.
+  [[nodiscard]] Int128 length(const Arc& arc) const {
+    return (balance_.reduced_cost(arc) & -std::max<std::int64_t>(slack_, 1)) + slack_;
+  }
 
   // Whether a node whose excess has this sign can use the arc.
   static bool serves(const Arc& arc, std::int32_t node, int sign) {
@@ -67,11 +88,13 @@ class Repair {
   Pacer pacer_;
   std::span<Arc> arcs_;
   Int128 horizon_ = kUnlimited;
+  std::int64_t slack_ = 0;
   Incidence incidence_;
   std::vector<Offer> offers_;
-  std::vector<Int128> distance_;
-  std::vector<std::uint32_t> cursor_;
-  std::vector<std::int32_t> sources_;
+  HugeVector<Label> labels_;
+  std::vector<std::int32_t> settled_;
+  std::vector<std::pair<Int128, std::int32_t>> far_;  // a heap of the nodes not yet settled
+  std::vector<std::uint32_t> path_;
 };
 
 }  // namespace addsup::rounding

@@ -10,17 +10,20 @@
 // neighbours share cache lines and edges need no storage.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <vector>
 
+#include "addsup/rounding/paced.hpp"
 #include "addsup/support/budget.hpp"
+#include "addsup/support/huge_pages.hpp"
 
 namespace addsup::rounding {
 
-struct SlotGraph {
-  static constexpr std::int32_t kNone = -1;
+inline constexpr std::int32_t kNone = -1;
 
+struct SlotGraph {
   struct Node {
     // Of the edge back along the line: from an amount to the slot it starts in, from a slot to the
     // amount that reaches into it. 0 where there is no such edge.
@@ -34,7 +37,7 @@ struct SlotGraph {
   };
 
   // Each order ends with a slot of no edges, matched to itself.
-  std::vector<Node> nodes;
+  HugeVector<Node> nodes;
   std::int32_t second_order = 0;  // its first node
 
   // Side 0 has the slots of the first order and the amounts of the second.
@@ -46,9 +49,19 @@ struct SlotGraph {
     return nodes[v].is_slot() ? nodes[v].link + 1 : 3;
   }
 
-  // Calls visit(neighbour, desirability) until it returns true.
+  void pair(std::int32_t a, std::int32_t b) {
+    nodes[a].mate = b;
+    nodes[b].mate = a;
+  }
+
+  // Twins lie far apart in memory.
+  void prefetch_twin(std::int32_t v) const {
+    __builtin_prefetch(&nodes[std::max(nodes[v].link, 0)]);
+  }
+
+  // Calls visit(neighbour, desirability) until it returns true. Leaves out the edge to a twin.
   template <class Visit>
-  bool any_edge(std::int32_t v, const Visit& visit) const {
+  bool any_line_edge(std::int32_t v, const Visit& visit) const {
     const Node& node = nodes[v];
     if (node.is_slot()) {
       for (std::int32_t u = v + 1, last = v + node.link; u <= last; ++u) {
@@ -57,10 +70,24 @@ struct SlotGraph {
       return visit(v - 1, node.desirability);
     }
     return visit(node.slot, node.desirability) ||
-           (nodes[v + 1].is_slot() && visit(v + 1, nodes[v + 1].desirability)) ||
-           (node.link != kNone && visit(node.link, std::numeric_limits<std::int64_t>::max()));
+           (nodes[v + 1].is_slot() && visit(v + 1, nodes[v + 1].desirability));
+  }
+
+  template <class Visit>
+  bool any_edge(std::int32_t v, const Visit& visit) const {
+    const Node& node = nodes[v];
+    return any_line_edge(v, visit) || (!node.is_slot() && node.link != kNone &&
+                                       visit(node.link, std::numeric_limits<std::int64_t>::max()));
   }
 };
+
+// Replaces the matching with a large one, of edges no less desirable than `threshold`.
+void match_greedily(SlotGraph& graph, std::int64_t threshold, Pacer& pacer);
+
+// Extends the matching, by edges no less desirable than `threshold`. `free` lists the free nodes;
+// afterwards it lists them among others.
+void match_by_relabelling(SlotGraph& graph, std::vector<std::int32_t>& free, std::int64_t threshold,
+                          Pacer& pacer);
 
 // Completes the matching so that its least desirable edge is as desirable as can be, or reaches
 // `enough`. A perfect matching must exist.

@@ -63,14 +63,14 @@ Network build_network(const Table& table, const Noise& noise, Pacer& pacer) {
   const std::vector<std::int64_t> totals = open_totals(table, noise, pacer);
   Network network{table.totals() + 1, table.cells.one, {}};
   network.arcs.reserve(figures);
-  const std::int64_t* cell = table.cells.values.data();
   for (std::size_t row = 0; row < table.rows(); ++row) {
     const std::int32_t first = node_of(table, table.group_of[row], 0);
-    const auto last = first + static_cast<std::int32_t>(table.columns);
-    for (std::int32_t head = first; head < last; ++head, ++cell) {
-      pacer.poll();
-      if (*cell != 0) network.arcs.push_back({static_cast<std::int32_t>(row), head, *cell});
-    }
+    const std::int64_t* const cells = table.cells.values.data() + row * table.columns;
+    paced(table.columns, pacer, [&](std::size_t column) {
+      if (cells[column] == 0) return;
+      network.arcs.push_back({static_cast<std::int32_t>(row),
+                              first + static_cast<std::int32_t>(column), cells[column]});
+    });
   }
   each_total(table, pacer, [&](std::size_t k, std::int32_t tail, std::int32_t head, bool negated) {
     if (totals[k] == 0) return;
@@ -82,10 +82,10 @@ Network build_network(const Table& table, const Noise& noise, Pacer& pacer) {
 Ups cell_ups(const Table& table, const Ups& arc_ups, Pacer& pacer) {
   Ups ups(table.cells.values.size());
   std::size_t arc = 0;
-  for (std::size_t i = 0; i < ups.size(); ++i) {
-    pacer.poll();
-    if (table.cells.values[i] != 0) ups[i] = arc_ups[arc++];
-  }
+  paced(ups.size(), pacer,
+        [&, cells = table.cells.values, in = arc_ups.data(), out = ups.data()](std::size_t i) {
+          if (cells[i] != 0) out[i] = in[arc++];
+        });
   return ups;
 }
 

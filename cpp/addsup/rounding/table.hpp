@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "addsup/rounding/paced.hpp"
 #include "addsup/rounding/remainders.hpp"
 #include "addsup/support/budget.hpp"
 
@@ -40,14 +41,13 @@ struct Table {
     for (std::size_t row = 0; row < rows(); ++row) {
       Sum* const below = &sums[total_of(group_of[row], 0)];
       Sum across = 0;
-      for (std::size_t column = 0; column < columns; ++column) {
-        const auto cell = value(row * columns + column);
+      paced(columns, pacer, [&, first = row * columns](std::size_t column) {
+        const auto cell = value(first + column);
         across += cell;
         below[column] += cell;
-      }
+      });
       sums[row] = across;
       below[columns] += across;
-      pacer.poll(columns + 1);
     }
     for (std::size_t group = groups() - 1; group > 0; --group) {
       for (std::size_t column = 0; column <= columns; ++column) {

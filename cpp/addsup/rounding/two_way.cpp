@@ -9,8 +9,6 @@
 namespace addsup::rounding {
 namespace {
 
-constexpr std::int32_t kNone = SlotGraph::kNone;
-
 // Lays the remainders of one order end to end.
 class Line {
  public:
@@ -44,7 +42,7 @@ class Line {
     nodes_.push_back({filled_, kNone, 0, kNone, kNone});
   }
 
-  std::vector<SlotGraph::Node>& nodes_;
+  HugeVector<SlotGraph::Node>& nodes_;
   std::int64_t one_;
   std::int64_t filled_ = 0;
   std::int32_t slot_ = 0;

@@ -42,9 +42,11 @@ inline Decimal printed_value(double x) {
   const std::uint64_t reach = kFives[places] / 2;
   const std::uint64_t last = floor % 10;
   const std::uint64_t below = last * one + fraction;
-  std::uint64_t digits = floor + (2 * fraction + (floor & 1) > one ? 1 : 0);
-  digits = below <= reach ? floor - last : digits;
-  digits = 10 * one - below <= reach ? floor - last + 10 : digits;
+  // Masks, since the cases come in no order that a branch could learn.
+  const std::uint64_t ten_above = -static_cast<std::uint64_t>(10 * one - below <= reach);
+  const std::uint64_t ten = ten_above | -static_cast<std::uint64_t>(below <= reach);
+  const std::uint64_t nearest = last + (2 * fraction + (floor & 1) > one ? 1 : 0);
+  const std::uint64_t digits = floor - last + (nearest & ~ten) + (10 & ten_above);
   return {static_cast<std::int64_t>(digits), -places};
 }
 

@@ -40,19 +40,23 @@ class Divider {
   explicit Divider(Step step) : step_(step) {
     while (step.numerator * kTens[places_ + 1] <= kTens[18]) ++places_;
     for (int k = 0; k <= places_; ++k) {
-      divisors_[k] = static_cast<std::uint64_t>(step.numerator * kTens[k]);
+      const auto divisor = static_cast<std::uint64_t>(step.numerator * kTens[k]);
+      scales_[k] = {divisor, ~std::uint64_t{0} / divisor,
+                    static_cast<std::uint64_t>(kTens[places_ - k])};
     }
   }
 
   [[nodiscard]] std::int64_t denominator() const {
-    return static_cast<std::int64_t>(divisors_[places_]);
+    return static_cast<std::int64_t>(scales_[places_].divisor);
   }
 
   [[nodiscard]] Quotient divide(Magnitude x) const {
     const int drop = step_.exponent - x.exponent;
     if (step_.divisor != 1 || drop < 0 || drop > places_) return divide_wide(x.digits, drop);
-    const auto widen = static_cast<std::uint64_t>(kTens[places_ - drop]);
-    return {x.digits / divisors_[drop], x.digits % divisors_[drop] * widen, true};
+    const auto [divisor, inverse, widen] = scales_[drop];
+    auto whole = static_cast<std::uint64_t>((UInt128{x.digits} * inverse) >> 64);
+    whole += x.digits - whole * divisor >= divisor ? 1 : 0;
+    return {whole, (x.digits - whole * divisor) * widen, true};
   }
 
  private:
@@ -70,16 +74,21 @@ class Divider {
     } else if (shift > kWidePlaces || __builtin_mul_overflow(units, kTens[shift], &units)) {
       return {kTooManySteps, 0, true};
     }
-    const std::uint64_t one = divisors_[places_];
+    const std::uint64_t one = scales_[places_].divisor;
     const UInt128 whole = units < one ? 0 : units / one;
     const auto remainder = static_cast<std::uint64_t>(units - whole * one);
     return {static_cast<std::uint64_t>(std::min<UInt128>(whole, kTooManySteps)),
             exact || remainder != 0 ? remainder : 1, exact};
   }
 
+  // For digits with so many places more than the step. The inverse is 2^64 / divisor, less up to 1.
+  struct Scale {
+    std::uint64_t divisor, inverse, widen;
+  };
+
   Step step_;
   int places_ = 0;
-  std::array<std::uint64_t, 19> divisors_{};
+  std::array<Scale, 19> scales_{};
 };
 
 }  // namespace

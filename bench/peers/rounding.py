@@ -1,0 +1,210 @@
+"""Rounding beside iteround, OR-Tools and SciPy, its growth, and Knuth's tables."""
+
+from collections.abc import Callable, Iterator
+
+import iteround
+import numpy as np
+from numpy.typing import NDArray
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import maximum_flow
+
+import addsup
+from bench.peers.measure import Figure, Ratio, Rows, best_time, compare, peak_bytes, race
+from bench.peers.rounding_knuth import REFERENCE_MEANS, sample
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+MILLION = 10**6
+
+
+def amounts(shape: int | tuple[int, int], seed: int) -> Floats:
+    """Skewed amounts in cents."""
+    return np.random.default_rng(seed).lognormal(3, 1.5, shape).round(2)
+
+
+def ledger(n: int, seed: int) -> tuple[Floats, Integers]:
+    """Fractions with six decimals, and a shuffled order."""
+    rng = np.random.default_rng(seed)
+    return rng.integers(MILLION, size=n) / MILLION, rng.permutation(n)
+
+
+def vector(seed: int) -> Rows:
+    full = np.random.default_rng(seed).random(10**5) * 100
+    for name, x in ("cents", amounts(10**5, seed)), ("17 digits", full):
+        listed = x.tolist()
+
+        def agree(ours: Floats, theirs: list[float], x: Floats = x) -> bool:
+            return ours.sum() == sum(theirs) and abs(ours - x).sum() <= abs(theirs - x).sum() + 1e-6
+
+        yield compare(
+            f"round_vector, 10^5, {name}",
+            "iteround.saferound",
+            lambda x=x: addsup.round_vector(x),
+            lambda listed=listed: iteround.saferound(listed, 0),
+            agree,
+            100,
+        )
+
+
+def table_network(x: Floats, one: int) -> tuple[SimpleMinCostFlow, int]:
+    """Return the table's network for OR-Tools, and the error with every figure at its floor."""
+    units = np.rint(x * one).astype(np.int64)
+    rows, columns = np.arange(x.shape[0]), x.shape[0] + np.arange(x.shape[1])
+    source, sink = sum(x.shape), sum(x.shape) + 1
+    tails = np.r_[rows.repeat(len(columns)), np.full(len(rows), source), columns, sink]
+    heads = np.r_[np.tile(columns, len(rows)), rows, np.full(len(columns), sink), source]
+    floors, rests = np.divmod(np.r_[units.ravel(), units.sum(1), units.sum(0), units.sum()], one)
+    supply = np.zeros(sink + 1, np.int64)
+    np.add.at(supply, heads, floors)
+    np.subtract.at(supply, tails, floors)
+    network, free = SimpleMinCostFlow(), rests > 0
+    network.add_arcs_with_capacity_and_unit_cost(
+        tails[free], heads[free], np.ones(free.sum(), np.int64), one - 2 * rests[free]
+    )
+    network.set_nodes_supplies(np.arange(sink + 1), supply)
+    return network, int(rests.sum())
+
+
+def against_or_tools(work: str, x: Floats, one: int, target: float | None) -> Ratio:
+    """Only the peer's solve is timed, and not the building of its network."""
+    network, floor_error = table_network(x, one)
+    return compare(
+        f"round_table nearest, {work}",
+        "OR-Tools min-cost flow",
+        lambda: addsup.round_table(x),
+        network.solve,
+        lambda ours, status: (
+            status == network.OPTIMAL
+            and round(ours.error * one) == floor_error + network.optimal_cost()
+        ),
+        target,
+    )
+
+
+def table_square(seed: int) -> Rows:
+    yield against_or_tools("1000 x 1000", amounts((1000, 1000), seed), 100, 10)
+
+
+def table_tall(seed: int) -> Rows:
+    yield against_or_tools("100,000 x 10", amounts((100_000, 10), seed), 100, 5)
+
+
+def table_nine_decimals(seed: int) -> Rows:
+    x = np.random.default_rng(seed).random((1000, 1000)).round(9)
+    yield against_or_tools("1000 x 1000, nine decimals", x, 10**9, None)
+
+
+def unusual_tables(seed: int) -> Iterator[tuple[str, Floats, list[tuple[int, ...]] | None]]:
+    """A million cells each, with their row groups."""
+    rng = np.random.default_rng(seed)
+    square = rng.random((1000, 1000))
+    yield "cents", amounts((1000, 1000), seed), None
+    yield "all halves", np.full((1000, 1000), 0.5), None
+    yield "three values", rng.integers(1, 4, (1000, 1000)) / 10, None
+    yield "1% filled", square * (rng.random((1000, 1000)) < 0.01), None
+    yield "rank one", np.outer(square[0], square[1]), None
+    yield "10 x 100,000", square.reshape(10, -1), None
+    nested = [(row // 10_000, row // 1000, row // 100, row // 10) for row in range(100_000)]
+    yield "100,000 x 10 in four levels", amounts((100_000, 10), seed), nested
+
+
+def table_shapes(seed: int) -> Rows:
+    for name, x, groups in unusual_tables(seed):
+        for method in "nearest", "running", "unbiased":
+            seconds = best_time(
+                lambda x=x, groups=groups, method=method: addsup.round_table(
+                    x, method=method, row_groups=groups, seed=seed
+                )
+            )
+            yield Figure(f"round_table {method}, 10^6 cells, {name}", seconds * 1e3, "ms")
+
+
+def line_arcs(units: Integers) -> tuple[Integers, Integers, Integers]:
+    """Return the place, slot and desirability of Knuth's arcs for one order."""
+    ends = np.cumsum(units)
+    starts = ends - units
+    places = np.tile(np.arange(len(units)), 2)
+    slots = np.r_[starts // MILLION, starts // MILLION + 1]
+    desirability = np.minimum(
+        ends[places] - slots * MILLION, (slots + 1) * MILLION - starts[places]
+    )
+    real = (desirability > 0) & (units[places] > 0)
+    return places[real], slots[real], desirability[real]
+
+
+def bisect_flows(x: Floats, order: Integers) -> float:
+    """Return the least discrepancy, where it is over one half, by repeated maximum flows."""
+    units = np.rint(x * MILLION).astype(np.int64)
+    units, order = np.append(units, -units.sum() % MILLION), np.append(order, len(x))
+    n, m = len(units), int(units.sum()) // MILLION
+    a, u, v, b, source, sink = np.cumsum([0, m, n, n, m, 1]).tolist()
+    (first, into, wish_in), (second, out_of, wish_out) = line_arcs(units), line_arcs(units[order])
+    slots, items = np.arange(m), np.arange(n)
+    tails = np.r_[a + into, v + order[second], u + items, np.full(m, source), b + slots]
+    heads = np.r_[u + first, b + out_of, v + items, a + slots, np.full(m, sink)]
+    wishes = np.r_[wish_in, wish_out, np.full(n + 2 * m, MILLION)]
+    levels = np.unique(wishes[wishes <= MILLION // 2])
+    low, high = 0, len(levels) - 1
+    while low < high:
+        middle = (low + high + 1) // 2
+        kept = wishes >= levels[middle]
+        arcs = np.ones(kept.sum(), np.int32), (tails[kept], heads[kept])
+        flow = maximum_flow(csr_matrix(arcs, shape=(sink + 1, sink + 1)), source, sink)
+        low, high = (middle, high) if flow.flow_value == m else (low, middle - 1)
+    return int(MILLION - levels[low]) / MILLION
+
+
+def two_way_flows(seed: int) -> Rows:
+    x, order = ledger(10**5, seed)
+    yield compare(
+        "round_two_way, 10^5",
+        "bisection over scipy maximum_flow",
+        lambda: addsup.round_two_way(x, order),
+        lambda: bisect_flows(x, order),
+        lambda ours, theirs: ours.discrepancy == theirs,
+        100,
+    )
+
+
+def two_way_growth(seed: int) -> Rows:
+    def call(x: Floats, order: Integers) -> Callable[[], object]:
+        return lambda: addsup.round_two_way(x, order)
+
+    x, order = ledger(MILLION, seed)
+    rng = np.random.default_rng(seed)
+    ties = {
+        "all halves": np.full(MILLION, 0.5),
+        "all thirds": np.full(MILLION, 1 / 3),
+        "quarters": rng.integers(1, 4, MILLION) / 4,
+        "tenths": rng.integers(10, size=MILLION) / 10,
+    }
+    calls = [call(*ledger(10**5, seed)), *(call(each, order) for each in [x, *ties.values()])]
+    (small, large, *tied), _ = race(*calls)
+    yield Figure("round_two_way, 10^6", large * 1e3, "ms")
+    yield Figure("round_two_way, time at 10^6 over time at 10^5", large / small, "times", 25)
+    yield Figure("round_two_way, 10^6, memory", peak_bytes(calls[1]) / MILLION, "bytes each", 300)
+    for name, seconds in zip(ties, tied, strict=True):
+        yield Figure(f"round_two_way, 10^6, {name} over random", seconds / large, "times", 1)
+
+
+def knuth_means(seed: int) -> Rows:
+    for (n, m), reference in REFERENCE_MEANS.items():
+        found = sample(n, m, 5000, seed)
+        # The reference is rounded to three places, and is itself a sample of 10^6 / n runs.
+        error = found.deviation * (1 / 5000 + n / MILLION) ** 0.5
+        miss = max(abs(found.mean - reference) - 0.0005, 0) / error
+        work = f"Knuth's Table 1, n={n}, m={m}: {found.mean:.3f} beside {reference}"
+        yield Figure(work, miss, "standard errors", 4)
+
+
+CASES = [
+    vector,
+    table_square,
+    table_tall,
+    table_nine_decimals,
+    table_shapes,
+    two_way_flows,
+    two_way_growth,
+    knuth_means,
+]
