@@ -155,3 +155,34 @@ def test_units_do_not_matter(seed, money, energy):
 def test_no_steps():
     plan = schedule_storage([], 1, 1, initial=0.5, final_value=4)
     assert (plan.level.shape, plan.profit, plan.bound, plan.optimal) == ((0,), 2, 2, True)
+
+
+def test_seasonal_store_with_more_segments_than_the_array_holds():
+    price = np.random.default_rng(4).uniform(1, 100, 30_000)
+    capacity = np.where(np.arange(30_000) < 12_000, np.arange(30_000) / 2 + 50, 9000)
+    problem = {"price": price, "capacity": capacity, "power": 1, "self_discharge": 1e-6, **LOSSY}
+    check_evidence(schedule_storage(**problem), problem)
+    problem["sell_price"] = np.where(np.arange(30_000) % 500, price, 1.25 * price)
+    plan = schedule_storage(**problem)
+    assert plan.pieces > 1
+    check_evidence(plan, problem)
+
+
+def test_load_one_ulp_from_the_power_keeps_the_marginal_values():
+    home = {"sell_price": [1, 1, 1], "load": [1, -np.nextafter(0.5, 0), 1], "initial": 0.75}
+    check({"price": [9, 3, 9], "capacity": 2, "power": 0.5, "discharge_power": 2, **home})
+
+
+@pytest.mark.parametrize("hours", [2, 24, 700])
+def test_steep_self_discharge_where_selling_pays_more(hours):
+    price = np.random.default_rng(6).uniform(-20, 20, 300)
+    problem = {"price": price, "capacity": 2, "power": 1, "sell_price": price + 5}
+    problem |= {"self_discharge": 0.3, "hours": hours, "charge_efficiency": 0.6}
+    check_evidence(schedule_storage(**problem), problem)
+
+
+def test_marginal_value_that_underflows_comes_back():
+    price = np.append(0, np.ones(40))
+    problem = {"price": price, "capacity": 9, "power": 0.5, "inflow": 1, "final_value": 7}
+    problem["self_discharge"] = 1 - 1e-12
+    check_evidence(schedule_storage(**problem), problem)

@@ -92,7 +92,7 @@ void CostToGo::truncate_envelope(double position) {
     left -= segments[kept].length;
   }
   segments.resize(kept);
-  if (position < before) sorted_.truncate(position);
+  sorted_.truncate(position);
   settle();
 }
 

@@ -169,27 +169,37 @@ void Envelope::convolve(std::span<const Segment> chain, Frame frame, Policy& pol
     paid += leg.length * leg.slope;
   }
 
-  policy.push_ruled_stage();
+  read_result(frame, reach, allowance);
+  policy.push_rules(rules_);
+  segments.insert(segments.erase(first, last), replacement_.begin(), replacement_.end());
+}
+
+// Turns the finished graph into segments and rules, without its slivers.
+void Envelope::read_result(Frame frame, double reach, Allowance& allowance) {
   replacement_.clear();
-  const double sliver = kSliver * best_.end;
+  rules_.clear();
+  Move current = Move::by(0);
   double x = 0;
+  const auto rule = [&](Move move) {
+    if (move == std::exchange(current, move)) return;
+    rules_.push_back({frame.origin + frame.unit * x, move.rescaled(frame.origin, frame.unit)});
+  };
+  const double sliver = kSliver * best_.end;
   for (std::size_t i = 0; i < best_.lines.size(); ++i) {
     allowance.spend();
     const Line& line = best_.lines[i];
     const double end = end_of(best_, i);
-    if (end <= x) continue;
     if (end - x > sliver) {
-      policy.push_rule(frame.origin + frame.unit * x, line.move.rescaled(frame.origin, frame.unit));
+      rule(line.move);
       if (replacement_.empty() || replacement_.back().slope != line.slope) {
         replacement_.push_back({0, line.slope});
       }
     }
-    if (replacement_.empty()) continue;
+    if (end <= x || replacement_.empty()) continue;
     replacement_.back().length += end - x;
     x = end;
   }
-  policy.push_rule(frame.origin + frame.unit * x, Move::by(frame.unit * reach));
-  segments.insert(segments.erase(first, last), replacement_.begin(), replacement_.end());
+  rule(Move::by(reach));
 }
 
 std::size_t Envelope::count_pieces() const {

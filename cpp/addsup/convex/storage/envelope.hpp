@@ -56,12 +56,14 @@ class Envelope {
  private:
   void convolve_leg(std::span<const Segment> zone, Segment leg, double skipped, double paid,
                     Graph& out, Allowance& allowance);
+  void read_result(Frame frame, double reach, Allowance& allowance);
   void bridge_peaks(double depth, Allowance& allowance);
 
   double value_noise_ = 0;
   double depth_ = 0;  // what the last simplification needed
   Graph best_, next_, merged_, piece_;
   std::vector<Segment> replacement_;
+  std::vector<Rule> rules_;
   std::vector<double> lowered_;
 };
 

@@ -8,35 +8,38 @@
 #include "addsup/convex/storage/marginals.hpp"
 #include "addsup/convex/storage/plain.hpp"
 #include "addsup/convex/storage/recursion.hpp"
+#include "addsup/convex/storage/segment_array.hpp"
 #include "addsup/convex/storage/step.hpp"
 
 namespace addsup::storage {
 namespace {
 
-// A trade, and the values of stored energy at which no other is better if the step is convex.
-struct Dispatch {
-  Trade trade;
-  Range best;
-};
+// The share of a leg that is forgone, put on 0 or 1 if it is within noise of that. Narrows `best`
+// to the values of stored energy at which that share is right. A leg shorter than the noise says
+// nothing.
+double share_of(Segment leg, double forgone, double noise, Range& best) {
+  if (forgone < leg.length - noise) best.low = std::max(best.low, -leg.slope);
+  if (forgone > noise) best.high = std::min(best.high, -leg.slope);
+  const double near = std::min(noise, leg.length / 2);
+  if (forgone <= near) return 0;
+  return forgone < leg.length - near ? forgone / leg.length : 1;
+}
 
 double between(double from, double to, double share) { return from + (to - from) * share; }
 
-Dispatch dispatch(const Step& step, double forgone, double noise) {
-  Dispatch at{step.start(), {-kInfinity, kInfinity}};
+Trade dispatch(const Step& step, double forgone, double noise, Range& best) {
+  Trade trade = step.start();
   for (const Leg& leg : step.legs()) {
-    at.best.low = -leg.slope;
-    const double near = std::min(noise, leg.length / 2);
-    if (forgone <= near) return at;
-    if (forgone < leg.length - near) {
-      const double share = forgone / leg.length;
-      return {{between(at.trade.charge, leg.end.charge, share),
-               between(at.trade.discharge, leg.end.discharge, share)},
-              {-leg.slope, -leg.slope}};
+    const double share = share_of({leg.length, leg.slope}, forgone, noise, best);
+    if (share == 1) {
+      trade = leg.end;
+    } else if (share > 0) {
+      trade = {between(trade.charge, leg.end.charge, share),
+               between(trade.discharge, leg.end.discharge, share)};
     }
     forgone -= leg.length;
-    at = {leg.end, {-kInfinity, -leg.slope}};
   }
-  return at;
+  return trade;
 }
 
 // How much the trade forgoes, where the level would be `level` if it forwent nothing.
@@ -45,16 +48,6 @@ double choose(const Step& step, double level, Decisions& decisions) {
   double forgone = 0;
   for (const Leg& leg : step.legs()) forgone += decisions.policy.pop(level - forgone, leg.length);
   return forgone;
-}
-
-// The share of the inflow to spill. Narrows `best` to the values at which that is right.
-double spilled_share(double spilled, double inflow, double noise, Range& best) {
-  const double near = std::min(noise, inflow / 2);
-  const bool none = spilled <= near;
-  const bool all = !none && spilled >= inflow - near;
-  if (!all) best.low = std::min(std::max(best.low, 0.0), best.high);
-  if (!none) best.high = std::max(std::min(best.high, 0.0), best.low);
-  return none ? 0 : all ? 1 : spilled / inflow;
 }
 
 // The most that a convex step can earn if stored energy trades at `value`.
@@ -76,19 +69,20 @@ Earnings follow(const Problem& problem, const Levels& levels, Decisions& decisio
   Marginals marginals(decisions.convex ? plan.marginal_value : std::span<double>());
   Pacer pacer(budget);
   Earnings earned;
+  const double noise = levels.noise();
   double level = problem.initial;
   for (std::size_t t = 0; t < problem.steps; ++t) {
-    pacer.poll();
+    pacer.poll(decisions.pieces);
     step.move_to(t);
-    const double noise = step.noise();
     level *= step.kept();
     const double highest = level + step.most_gained();
     const double forgone = choose(step, highest, decisions);
-    auto [trade, best] = dispatch(step, forgone, noise);
+    Range best{-kInfinity, kInfinity};
+    const Trade trade = dispatch(step, forgone, noise, best);
     double spill = 0;
     if (step.inflow() > 0) {
       const double spilled = decisions.policy.pop(highest - forgone, step.inflow());
-      spill = spilled_share(spilled, step.inflow(), noise, best);
+      spill = share_of({step.inflow(), 0}, spilled, noise, best);
     }
     level += step.stored(trade) + step.inflow() * (1 - spill);
 

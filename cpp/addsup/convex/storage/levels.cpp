@@ -2,6 +2,7 @@
 #include "addsup/convex/storage/levels.hpp"
 
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <limits>
 #include <string>
@@ -13,6 +14,11 @@ namespace {
 
 // With prices under the same limit, no product or sum of the recursion can overflow.
 constexpr double kHighestLevel = 1e100;
+
+// What one step can add to the error of a level, relative to its size. Errors may all fall the same
+// way, since the same power is added again and again.
+constexpr double kRounding = 4 * std::numeric_limits<double>::epsilon();
+constexpr double kSpareSteps = 16;
 
 std::string printed(double x) {
   std::array<char, 32> text{};
@@ -36,10 +42,10 @@ Levels::Levels(const Problem& problem, Budget& budget)
       minimum_(problem.minimum),
       final_step_(problem.final ? problem.steps - 1 : problem.steps),
       final_(problem.final.value_or(0)) {
-  const double rounding =
-      std::numeric_limits<double>::epsilon() * static_cast<double>(problem.steps + 64);
+  const double roundings = static_cast<double>(problem.steps) + kSpareSteps;
   Range reach{problem.initial, problem.initial};
   double top = problem.initial;
+  double flow = 0;
   bool recovering = problem.steps > 0 && problem.initial < minimum_[0];
   const bool same_steps = !store_varies(problem) && !capacity_.varies() && !minimum_.varies();
   Pacer pacer(budget);
@@ -60,15 +66,18 @@ Levels::Levels(const Problem& problem, Budget& budget)
     recovering = recovering && reach.high < minimum;
     if (recovering) minimum = recovery_.emplace_back(std::max(reach.high, 0.0));
     top = std::max(top, std::min(reach.high, capacity));
-    const double noise = rounding * top;
-    if (reach.high < minimum - noise) fail(t, "minimum level", minimum, kTooLow, reach.high);
-    if (reach.low > capacity + noise) fail(t, "capacity", capacity, kTooHigh, reach.low);
+    // Energy may also pass through without staying, spilled or wasted.
+    const double passing = problem.simultaneous ? std::abs(rise) + fall : 0;
+    flow = std::max(flow, hours * (std::abs(inflow) + passing));
+    noise_ = kRounding * (roundings * top + kSpareSteps * flow);
+    if (reach.high < minimum - noise_) fail(t, "minimum level", minimum, kTooLow, reach.high);
+    if (reach.low > capacity + noise_) fail(t, "capacity", capacity, kTooHigh, reach.low);
     if (t == final_step_) {
       const char* limit = "final level";
       if (final_ > capacity) fail(t, limit, final_, "the capacity is", capacity);
-      if (final_ > reach.high + noise) fail(t, limit, final_, kTooLow, reach.high);
-      if (final_ < minimum - noise) fail(t, limit, final_, "the minimum level is", minimum);
-      if (final_ < reach.low - noise) fail(t, limit, final_, kTooHigh, reach.low);
+      if (final_ > reach.high + noise_) fail(t, limit, final_, kTooLow, reach.high);
+      if (final_ < minimum - noise_) fail(t, limit, final_, "the minimum level is", minimum);
+      if (final_ < reach.low - noise_) fail(t, limit, final_, kTooHigh, reach.low);
     }
     reach = {std::max(reach.low, minimum), std::min(reach.high, capacity)};
     // Limits that never change, and that left the reach as it was, do the same up to the last step.
@@ -81,7 +90,6 @@ Levels::Levels(const Problem& problem, Budget& budget)
     throw LimitError("the level can pass 1e100; give a lower capacity or power");
   }
   beyond_reach_ = top > 0 ? 2 * top : 1;
-  noise_ = rounding * top;
 }
 
 }  // namespace addsup::storage

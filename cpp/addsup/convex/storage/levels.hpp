@@ -50,7 +50,7 @@ class Levels {
   std::size_t final_step_;
   double final_;
   double beyond_reach_;
-  double noise_;
+  double noise_ = 0;
 };
 
 }  // namespace addsup::storage

@@ -25,7 +25,7 @@ class Marginals {
   // Step t trades best at any value in `best`. `room` is how far it leaves the level above its
   // lowest and below its highest, and is not positive where the level is at that limit.
   void note(std::size_t t, double kept, Range best, Range room) {
-    if (kept != 1) carried_ /= kept;
+    if (kept != 1) carried_ = (carried_ + Pair{-kUnderflow, kUnderflow}) / kept;
     const Pair allowed = lesser(greater(carried_, twice(best.low)), twice(best.high));
     const auto at_limit = Pair{room.low, room.high} <= Pair{};
     carried_ = at_limit ? Pair{-kInfinity, kInfinity} : allowed;
@@ -46,7 +46,7 @@ class Marginals {
     for (std::size_t t = problem.steps; t-- > 0;) {
       pacer.poll();
       const double value = std::min(std::max(later, values_[t]), highs_[t]);
-      values_[t] = value + 0.0;  // no negative zeros
+      values_[t] = (value + kNegligible) - kNegligible;  // a plain 0 for anything smaller
       const Range range = levels.after(t);
       const double rise = later - value;
       bound += best_gain(t, value) + std::max(rise * range.low, rise * range.high);
@@ -56,6 +56,10 @@ class Marginals {
   }
 
  private:
+  // A value of 0 may be one that underflowed, and must not be carried forward as exact for ever.
+  static constexpr double kUnderflow = 1e-305;
+  static constexpr double kNegligible = 1e-250;
+
   std::span<double> values_;
   std::unique_ptr<double[]> highs_;
   Pair carried_{-kInfinity, kInfinity};

@@ -18,7 +18,7 @@ namespace addsup::storage {
 inline bool is_plain(const Problem& problem, const Levels& levels) {
   return problem.steps > 0 && levels.steady() && !store_varies(problem) && !problem.simultaneous &&
          !problem.wear_cost.varies() && problem.load.is_zero() && problem.inflow.is_zero() &&
-         Step(problem, levels).moves_both_ways();
+         Step(problem, levels).moves_both_ways(2 * levels.noise());
 }
 
 // The backward sweep for a store that fills in a few steps: two targets a step, as a Policy holds

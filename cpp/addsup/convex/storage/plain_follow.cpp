@@ -24,18 +24,16 @@ struct Block {
 void derive(Block& block, const Step& step, Range range, double noise) {
   const double charged = step.most_charged();
   const double drained = step.most_drained();
-  const double near_charged = std::min(noise, charged / 2);
-  const double near_drained = std::min(noise, drained / 2);
   const Pair most_charge = twice(step.most().charge);
   const Pair most_discharge = twice(step.most().discharge);
   const double charge_per_unit = step.most().charge / charged;
   const double discharge_per_unit = step.most().discharge / drained;
   for (std::size_t i = 0; i < kBlock; i += 2) {
     const Pair change = load_pair(&block.change[i]);
-    const auto charges = change > near_charged;
-    const auto discharges = change < -near_drained;
-    const auto could_charge_more = change < charged - near_charged;
-    const auto could_discharge_more = change > near_drained - drained;
+    const auto charges = change > noise;
+    const auto discharges = change < -noise;
+    const auto could_charge_more = change < charged - noise;
+    const auto could_discharge_more = change > noise - drained;
     const Pair charge = charges ? change * charge_per_unit : Pair{};
     const Pair discharge = discharges ? -change * discharge_per_unit : Pair{};
     store_pair(&block.charge[i], could_charge_more ? charge : most_charge);
@@ -88,7 +86,7 @@ Earnings follow_plain(const Problem& problem, const Levels& levels, std::span<co
       block.paid[i] = -step.charge_slope(buy[start + i]);
       block.fetched[i] = -step.discharge_slope(sell[start + i]);
     }
-    derive(block, step, levels.after(0), step.noise());
+    derive(block, step, levels.after(0), levels.noise());
     if (problem.final && start + count == problem.steps) {
       block.level[count - 1] = *problem.final;
       block.room_low[count - 1] = block.room_high[count - 1] = 0;

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <deque>
+#include <iterator>
 #include <limits>
 #include <span>
 #include <vector>
@@ -39,12 +39,17 @@ class Move {
   double code_;
 };
 
+// The move for the levels from this one up to that of the next rule.
+struct Rule {
+  double from;
+  Move move;
+};
+
 class Policy {
  public:
   void reset(std::size_t expected_stages) {
     targets_.clear();
     targets_.reserve(expected_stages);
-    rules_.clear();
   }
 
   // A stage that has one target for every level, as all stages of a convex problem do.
@@ -56,13 +61,11 @@ class Policy {
     return targets_;
   }
 
-  // A stage made of rules. It forgoes nothing below the first; they must come in rising order.
-  void push_ruled_stage() {
+  // A stage made of rules in rising order. It forgoes nothing below the first.
+  void push_rules(std::span<const Rule> rules) {
     targets_.push_back(std::numeric_limits<double>::quiet_NaN());
-    rules_.push_back({kFirst, Move::by(0)});
-  }
-  void push_rule(double from, Move move) {
-    if (!(move == rules_.back().move)) rules_.push_back({from, move});
+    ruled_.emplace_back(rules.begin(), rules.end());
+    rule_bytes_ += rules.size_bytes() + kBytesPerStage;
   }
 
   // Takes the newest stage, and returns how much of `most` to forgo at this level.
@@ -75,26 +78,22 @@ class Policy {
     return std::min(std::max(level - target, 0.0), most);
   }
 
-  [[nodiscard]] std::size_t rule_bytes() const { return rules_.size() * (sizeof(Rule) + 1); }
+  [[nodiscard]] std::size_t rule_bytes() const { return rule_bytes_; }
 
  private:
-  static constexpr double kFirst = -std::numeric_limits<double>::infinity();
-
-  struct Rule {
-    double from;
-    Move move;
-  };
+  static constexpr std::size_t kBytesPerStage = 64;  // its vector, and the allocator's share
 
   Move pop_rules(double level) {
-    while (rules_.back().from > level) rules_.pop_back();
-    const Move move = rules_.back().move;
-    while (rules_.back().from != kFirst) rules_.pop_back();
-    rules_.pop_back();
+    const std::vector<Rule>& rules = ruled_.back();
+    const auto above = std::ranges::upper_bound(rules, level, {}, &Rule::from);
+    const Move move = above == rules.begin() ? Move::by(0) : std::prev(above)->move;
+    ruled_.pop_back();
     return move;
   }
 
-  std::vector<double> targets_;
-  std::deque<Rule> rules_;  // grows without copying, so the memory limit holds
+  std::vector<double> targets_;  // NaN for a stage made of rules
+  std::vector<std::vector<Rule>> ruled_;
+  std::size_t rule_bytes_ = 0;
 };
 
 }  // namespace addsup::storage

@@ -3,7 +3,7 @@
 // dearest or the cheapest, so this beats a tree up to thousands of segments.
 //
 // Segment i runs from edges_[i] to edges_[i + 1]. Hazard: the edges drift away from 0 and lose
-// digits, so they are measured afresh once the drift is several times their span.
+// digits, so they are measured afresh once the drift is twice their span.
 #pragma once
 
 #include <algorithm>
@@ -89,7 +89,7 @@ class SegmentArray {
   }
 
  private:
-  static constexpr double kMostDrift = 8;
+  static constexpr double kMostDrift = 2;
   static constexpr std::size_t kNear = 16;  // within this, stepping beats searching
   static constexpr std::size_t kLeastRoom = 256;
 

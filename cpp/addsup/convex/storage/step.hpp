@@ -8,7 +8,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <limits>
 #include <span>
 
 #include "addsup/convex/storage/levels.hpp"
@@ -35,7 +34,6 @@ class Step {
   Step(const Problem& problem, const Levels& levels)
       : problem_(problem),
         beyond_reach_(levels.beyond_reach()),
-        level_noise_(levels.noise()),
         store_varies_(store_varies(problem)) {
     if (problem.steps > 0) read_store(0);
   }
@@ -70,10 +68,9 @@ class Step {
   [[nodiscard]] Trade most() const { return most_; }
   [[nodiscard]] double most_charged() const { return most_.charge * charged_; }
   [[nodiscard]] double most_drained() const { return most_.discharge * drained_; }
-  [[nodiscard]] bool moves_both_ways() const { return most_charged() > 0 && most_drained() > 0; }
-
-  // The most that rounding moves the level after this step.
-  [[nodiscard]] double noise() const { return noise_; }
+  [[nodiscard]] bool moves_both_ways(double by) const {
+    return most_charged() > by && most_drained() > by;
+  }
 
   // What the level gains at the start of the first leg, with nothing spilled.
   [[nodiscard]] double most_gained() const { return most_gained_; }
@@ -134,8 +131,6 @@ class Step {
   }
 
  private:
-  static constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
-
   void read_store(std::size_t t) {
     hours_ = problem_.hours[t];
     kept_ = problem_.kept[t];
@@ -151,7 +146,6 @@ class Step {
       if (most_.discharge * drained_ > useless) most_.discharge = useless / drained_;
     }
     most_gained_ = most_charged() + inflow_;
-    noise_ = level_noise_ + kRounding * (most_charged() + most_drained() + std::abs(inflow_));
   }
 
   // The net power into the store at which the site neither buys nor sells, or the nearest to it.
@@ -210,10 +204,9 @@ class Step {
 
   const Problem& problem_;
   double beyond_reach_;
-  double level_noise_;
   bool store_varies_;
 
-  double hours_ = 1, kept_ = 1, inflow_ = 0, noise_ = 0, most_gained_ = 0;
+  double hours_ = 1, kept_ = 1, inflow_ = 0, most_gained_ = 0;
   double charged_ = 1, drained_ = 1;  // level per unit of power
   double bought_per_unit_ = 1, sold_per_unit_ = 1;
   Trade most_{};

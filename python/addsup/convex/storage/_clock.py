@@ -29,6 +29,11 @@ def as_times(index: Any) -> Any:
     return None
 
 
+def instants(times: Any) -> NDArray[Any]:
+    """Return a time index as a NumPy array, in UTC if it has a time zone."""
+    return np.asarray(times if getattr(times, "tz", None) is None else times.tz_convert(None))
+
+
 def step_hours(index: Any) -> NDArray[np.float64]:
     """Return the hours from each label to the next: a single number if they are all the same."""
     times = as_times(index)
@@ -36,7 +41,7 @@ def step_hours(index: Any) -> NDArray[np.float64]:
         return np.array(1.0)
     if times.hasnans:
         raise ValueError(f"the time of step {np.argmax(times.isna())} is missing; give hours=")
-    hours = np.diff(times.values) / _HOUR
+    hours = np.diff(instants(times)) / _HOUR
     if len(hours) > 1 and times.dtype.kind == "M" and times.tz is None:
         _undo_clock_changes(hours, times)
     if getattr(index, "freq", None) is not None:

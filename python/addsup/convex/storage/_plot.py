@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from addsup._labels import Labels, is_pandas, unlabelled
-from addsup.convex.storage._clock import as_times
+from addsup.convex.storage._clock import as_times, instants
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -103,7 +103,7 @@ def _edges(times: Any, hours: NDArray[Any]) -> tuple[NDArray[Any], datetime.tzin
     if times is None:
         return np.append(0, np.cumsum(hours)), None, "Hours"
     index = as_times(times)
-    starts = np.asarray(times if index is None else index.values)
+    starts = np.asarray(times) if index is None else instants(index)
     zone = getattr(index, "tz", None)
     if starts.shape != hours.shape:
         raise ValueError(f"times has shape {starts.shape}, but there are {len(hours)} steps")

@@ -116,6 +116,7 @@ def schedule_storage(
 
     Examples
     --------
+    >>> import addsup
     >>> plan = addsup.schedule_storage([20, 50, 10, 80], capacity=1, power=1)
     >>> plan.level.tolist(), plan.profit
     ([1.0, 0.0, 1.0, 0.0], 100.0)

@@ -1,0 +1,73 @@
+"""Step lengths from a pandas index."""
+
+import datetime
+
+import pandas as pd
+import pytest
+
+from addsup import schedule_storage
+
+
+def hours_of(index, **options):
+    plan = schedule_storage(pd.Series(1.0, index), 1, 1, **options)
+    assert plan.level.index.equals(index)
+    return plan.hours if isinstance(plan.hours, float) else plan.hours.tolist()
+
+
+@pytest.mark.parametrize("unit", ["s", "ms", "us", "ns"])
+@pytest.mark.parametrize(("freq", "hours"), [("h", 1), ("15min", 0.25), ("5min", 5 / 60)])
+@pytest.mark.parametrize("zone", ["Europe/Amsterdam", "America/New_York", "Australia/Sydney"])
+def test_a_year_with_both_clock_changes(unit, freq, hours, zone):
+    aware = pd.date_range("2024-03-01", "2024-11-10", freq=freq, tz=zone, unit=unit)
+    assert hours_of(aware) == hours
+    assert hours_of(aware.tz_localize(None)) == hours
+
+
+@pytest.mark.parametrize(
+    ("day", "clock"),
+    [("03-31", [1, 3, 4]), ("03-31", [0, 1, 3]), ("10-27", [2, 2, 3]), ("10-27", [1, 2, 2])],
+)
+def test_clock_change_at_either_end(day, clock):
+    assert hours_of(pd.to_datetime([f"2024-{day} {hour}:00" for hour in clock])) == 1
+
+
+def test_other_gaps_are_longer_steps():
+    times = ["12:00", "13:00", "15:00", "15:15"]
+    assert hours_of(pd.to_datetime([f"2024-03-31 {time}" for time in times])) == [1, 2, 0.25, 0.25]
+
+
+def test_calendar_steps():
+    assert hours_of(pd.date_range("2024-03-30", periods=3, tz="Europe/Berlin")) == [24, 23, 24]
+    assert hours_of(pd.date_range("2024-01-01", periods=2, freq="MS")) == [744, 696]
+    assert hours_of(pd.period_range("2024-01", periods=2, freq="M")) == [744, 696]
+    assert hours_of(pd.Index([datetime.date(2024, 1, day) for day in (1, 2)])) == 24
+
+
+def test_other_kinds_of_index():
+    assert hours_of(pd.timedelta_range(0, periods=3, freq="30min")) == 0.5
+    assert hours_of(pd.date_range("2024-01-01", periods=1, freq="15min")) == 0.25
+    assert hours_of(pd.to_datetime(["2024-01-01"])) == hours_of(pd.DatetimeIndex([])) == 1
+    assert hours_of(pd.Index([10, 20, 40])) == 1
+    offsets = ["2024-10-27 02:30+02:00", "2024-10-27 02:00+01:00"]
+    assert hours_of(pd.Index(map(pd.Timestamp, offsets), dtype=object)) == 0.5
+
+
+def test_step_length_scales_the_energy():
+    price = pd.Series([10, 50], pd.date_range("2024-01-01", periods=2, freq="15min"))
+    plan = schedule_storage(price, 5, 2)
+    assert (plan.charge.iloc[0], plan.level.iloc[0], plan.profit) == (2, 0.5, 20)
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [
+        (["12:00", "13:00", "13:00"], "step 2 is at 2024-10-27 13:00"),
+        (["03:00", "02:00", "01:00"], "step 1 is at 2024-10-27 02:00"),
+        (["12:00", None, "14:00"], "time of step 1 is missing"),
+    ],
+)
+def test_times_that_do_not_rise_need_hours(times, words):
+    index = pd.to_datetime([time and f"2024-10-27 {time}" for time in times])
+    with pytest.raises(ValueError, match=words):
+        hours_of(index)
+    assert hours_of(index, hours=2) == 2
