@@ -8,9 +8,7 @@
 namespace addsup::trees {
 namespace {
 
-// Work that the search for the most nodes that fit may take: so much a node, and so much besides.
-constexpr std::size_t kWorkPerNode = 512;
-constexpr std::size_t kBaseWork = std::size_t{1} << 20;
+constexpr std::size_t kWorkPerNode = 256;
 
 // The nodes in the linear programme's solution. It only steers, so rounding does no harm.
 double fractional_count(const Knapsack& problem, const Relaxation& relaxation) {
@@ -31,15 +29,19 @@ double fractional_count(const Knapsack& problem, const Relaxation& relaxation) {
   return whole + tied * static_cast<double>(room) / static_cast<double>(tied_weight);
 }
 
+// Ids become positions.
 Knapsack with_ones(Knapsack problem, std::int64_t Node::* field) {
-  for (Node& node : problem.nodes) node.*field = 1;
+  for (Index v = 0; v < count(problem.nodes); ++v) {
+    problem.nodes[v].*field = 1;
+    problem.nodes[v].id = v;
+  }
   return problem;
 }
 
-// The least bound over whole tolls on each node, for sets of at most `limit` nodes (sign 1) or at
-// least that many (sign -1). The bound is convex in the toll.
-Int128 best_toll(const Knapsack& problem, std::int64_t limit, int sign, Int128 bound,
-                 Meter& meter) {
+// Lowers the bound by the best whole toll on each node, for sets of at most `limit` nodes (sign 1)
+// or at least that many (sign -1). The bound is convex in the toll.
+void charge_toll(const Knapsack& problem, std::int64_t target, std::int64_t limit, int sign,
+                 Counted& counted, Meter& meter) {
   std::int64_t largest = 0;
   for (const Node& node : problem.nodes) largest = std::max(largest, std::abs(node.value));
   Knapsack tolled = problem;
@@ -56,33 +58,47 @@ Int128 best_toll(const Knapsack& problem, std::int64_t limit, int sign, Int128 b
     bool raise = false;
     if (total < Int128{1} << 63) {
       const Relaxation relaxation = relax(tolled, meter);
-      bound = std::min(bound, relaxation.bound() + Int128{limit} * sign * middle);
+      const Int128 refund = Int128{limit} * sign * middle;
+      if (const Int128 bound = relaxation.bound() + refund; bound < counted.bound) {
+        counted.bound = static_cast<std::int64_t>(std::max<Int128>(bound, 0));
+        if (bound < target) return;
+        const Int128 above_target = bound - target;
+        const Price price = relaxation.price;
+        counted.fates =
+            relaxation.fates(above_target * price.weight + relaxation.scaled_bound % price.weight);
+      }
       raise = sign * (fractional_count(tolled, relaxation) - static_cast<double>(limit)) > 0;
     }
     (raise ? low : high) = raise ? middle + 1 : middle - 1;
   }
-  return bound;
 }
 
 }  // namespace
 
-std::int64_t cardinality_bound(const Knapsack& problem, const Relaxation& relaxation,
-                               std::int64_t target, Meter& meter) {
+Counted count_nodes(const Knapsack& problem, const Relaxation& relaxation, std::int64_t target,
+                    std::size_t work, Meter& meter) {
   const auto below =
       static_cast<std::int64_t>(std::ceil(fractional_count(problem, relaxation))) - 1;
-  Int128 bound = relaxation.bound();
-  Knapsack counted = with_ones(problem, &Node::value);
-  if (round_down(counted, relax(counted, meter), meter).value <= below) {
-    const std::size_t allowance = kBaseWork + kWorkPerNode * problem.nodes.size();
-    const std::int64_t most = bound_by_search(std::move(counted), allowance, meter);
-    if (most <= below) bound = best_toll(problem, most, 1, bound, meter);
+  const std::size_t allowance = work + kWorkPerNode * problem.nodes.size();
+  Counted counted{relaxation.bound(), {}, {}};
+  Knapsack many = with_ones(problem, &Node::value);
+  if (round_down(many, relax(many, meter), meter).value <= below) {
+    const Selection most = search_briefly(std::move(many), allowance, meter);
+    if (most.bound <= below) {
+      charge_toll(problem, target, most.bound, 1, counted, meter);
+      counted.fullest.resize(problem.nodes.size());
+      for (const Index v : most.best.ids) counted.fullest[v] = 1;
+    }
   }
-  if (below >= 0 && bound == relaxation.bound()) {
+  if (below >= 0 && counted.fullest.empty()) {
     Knapsack few = with_ones(problem, &Node::weight);
     few.capacity = below;
-    if (relax(few, meter).bound() < target) bound = best_toll(problem, below + 1, -1, bound, meter);
+    if (round_down(few, relax(few, meter), meter).value < target &&
+        search_briefly(std::move(few), allowance, meter).bound < target) {
+      charge_toll(problem, target, below + 1, -1, counted, meter);
+    }
   }
-  return static_cast<std::int64_t>(std::max<Int128>(bound, 0));
+  return counted;
 }
 
 }  // namespace addsup::trees

@@ -7,13 +7,24 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #include "addsup/trees/relaxation.hpp"
 
 namespace addsup::trees {
 
-// A bound on the sets worth at least `target`, never above that of the critical `relaxation`.
-std::int64_t cardinality_bound(const Knapsack& problem, const Relaxation& relaxation,
-                               std::int64_t target, Meter& meter);
+struct Counted {
+  // On the sets worth at least the target; never above that of the relaxation.
+  std::int64_t bound = 0;
+  // If the number of nodes limits the bound, flags for a set that fits and has the most nodes.
+  std::vector<std::uint8_t> fullest;
+  // If the price of a node helps, what its margins settle for the sets that reach the target.
+  Fates fates;
+};
+
+// The relaxation must be the critical one. The search for the number of nodes gets `work` units,
+// and a few passes over the forest besides.
+Counted count_nodes(const Knapsack& problem, const Relaxation& relaxation, std::int64_t target,
+                    std::size_t work, Meter& meter);
 
 }  // namespace addsup::trees

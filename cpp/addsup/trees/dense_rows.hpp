@@ -157,9 +157,10 @@ class DenseRows {
     return row.first + static_cast<std::int64_t>(cell);
   }
 
-  static Point point(const Row<Cell>& row, std::size_t cell) {
-    return {cursor(row, cell), row.cells()[cell]};
-  }
+  // A sweep from a point may count costs from zero: it only trims a little less.
+  static constexpr bool kPointsNeedCells = false;
+
+  static Point point(const Row<Cell>& row, std::size_t cell) { return {cursor(row, cell), 0}; }
 
   bool step_back(Index v, const Trace& trace, std::int64_t& index) const {
     const bool takes = trace.both.holds(index)

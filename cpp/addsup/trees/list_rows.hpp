@@ -68,6 +68,8 @@ class ListRows {
     return row.size - 1;
   }
 
+  static constexpr bool kPointsNeedCells = true;
+
   static Point point(const Row<Cell>& row, std::size_t cell) {
     return {row.cells()[cell].weight, row.cells()[cell].value};
   }

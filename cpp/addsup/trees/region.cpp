@@ -7,6 +7,7 @@
 
 #include "addsup/trees/cardinality.hpp"
 #include "addsup/trees/coarse.hpp"
+#include "addsup/trees/exchange.hpp"
 #include "addsup/trees/left_right.hpp"
 
 namespace addsup::trees {
@@ -15,8 +16,9 @@ namespace {
 // A fractional subtree of fewer nodes is left to the sweep, and so is a smaller region.
 constexpr Index kLeastBlock = 8;
 constexpr Index kLeastBranchedRegion = 96;
-// Work a node that the cardinality bound costs when it turns out to be of no use.
-constexpr std::size_t kCountingWork = 64;
+// Core rounds get this much work a node, and so much besides, before other means are tried.
+constexpr std::size_t kStrengtheningWork = 8;
+constexpr std::size_t kLeastStrengtheningWork = std::size_t{1} << 14;
 
 }  // namespace
 
@@ -25,17 +27,15 @@ std::int64_t Region::open_target() const {
 }
 
 bool Region::tighten() {
-  if (exhausted_ || problem_.open.capacity < 0) return false;
+  if (exhausted_) return false;
   while (bound_ >= incumbent_.target()) {
-    if (relaxed_ && !settle_by_margin()) {
-      if (!counting_ || !costly_ || counted_for_ == incumbent_.target()) return true;
-      counted_for_ = incumbent_.target();
-      const std::int64_t open =
-          cardinality_bound(problem_.open, relaxation_, open_target(), meter_);
-      incumbent_.concede(incumbent_.target() - 1);
-      bound_ = std::min(bound_, problem_.taken.value + open);
+    if (relaxed_ && !settle_if_many(relaxation_.fates(relaxation_.gap(open_target())))) {
+      const std::size_t cost = kStrengtheningWork * size() + kLeastStrengtheningWork;
+      if (core_work_ < std::max(cost, 3 * strengthened_at_)) return true;
+      strengthen();
       continue;
     }
+    if (problem_.open.capacity < 0) return false;
     // Settling by margin keeps the price critical.
     const bool repriced = drop_unfit(problem_, meter_) || !relaxed_;
     const Knapsack& open = problem_.open;
@@ -51,19 +51,26 @@ bool Region::tighten() {
   return false;
 }
 
+void Region::strengthen() {
+  strengthened_at_ = core_work_;
+  const auto improve = [this](const std::vector<std::uint8_t>& start) {
+    incumbent_.offer(problem_.taken,
+                     exchange(problem_.open, start, relaxation_.price, core_work_, meter_));
+  };
+  improve(rounded_.taken);
+  if (!counting_ || bound_ < incumbent_.target()) return;
+  const Counted counted =
+      count_nodes(problem_.open, relaxation_, open_target(), 4 * core_work_, meter_);
+  incumbent_.concede(incumbent_.target() - 1);
+  bound_ = std::min(bound_, problem_.taken.value + counted.bound);
+  if (!counted.fullest.empty() && bound_ >= incumbent_.target()) improve(counted.fullest);
+  if (!counted.fates.empty() && settle_if_many(counted.fates)) relaxed_ = false;
+}
+
 // Does nothing, and returns false, unless enough nodes would go to pay for a new relaxation.
-bool Region::settle_by_margin() {
-  const Int128 gap = relaxation_.gap(open_target());
-  Fates fates(size());
-  Index settled = 0;
-  for (Index v = 0; v < size(); ++v) {
-    const int taken = relaxation_.margin[v] > gap ? 1 : 0;
-    const int dropped = relaxation_.margin[v] < -gap ? 1 : 0;
-    fates[v] = static_cast<Fate>(taken * int(Fate::taken) + dropped * int(Fate::dropped));
-    settled += taken + dropped;
-  }
+bool Region::settle_if_many(const Fates& fates) {
   meter_.tick(size());
-  if (settled <= size() / 8) return false;
+  if (size() - std::count(fates.begin(), fates.end(), Fate::open) <= size() / 8) return false;
   incumbent_.concede(incumbent_.target() - 1);
   settle(problem_, fates, meter_);
   return true;
@@ -135,7 +142,7 @@ void Region::search_core() {
   const std::size_t start = meter_.work();
   sweep(core.open, core.taken);
   const std::size_t work = meter_.work() - start;
-  costly_ = work > kCountingWork * size();
+  core_work_ += work + 2 * static_cast<std::size_t>(size());
   // Where hardly any state is dominated, each further node doubles the work.
   const bool exponential = core_ < 64 && work > (std::size_t{1} << (core_ / 2 + 5));
   core_ = exponential ? core_ + 4 : core_ < 32 ? core_ + 12 : std::min(3 * core_, size());
@@ -153,7 +160,8 @@ std::optional<Index> Region::pivot() const {
     if (parent != kNone && relaxation_.margin[parent] == 0) block[parent] += block[v];
   }
   const Index largest = *std::max_element(block.begin(), block.end());
-  if (largest < kLeastBlock) return std::nullopt;
+  // In a large forest, a block of a few dozen nodes is more likely a tie than a deep branch.
+  if (largest < kLeastBlock || std::int64_t{64} * largest * largest < size()) return std::nullopt;
   Index centre = size() - 1;
   while (2 * block[centre] <= largest) --centre;
   return forest[centre].id;

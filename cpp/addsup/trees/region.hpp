@@ -3,6 +3,7 @@
 // A region alternates two moves. Tightening settles every node whose margin exceeds the gap to the
 // target. A core round settles the others too, but for the few of least margin, and sweeps those
 // for a better incumbent. The core grows until it is all that is open, which ends the region.
+// Each time the rounds have grown costly, it also tries exchanges and the cardinality bound.
 //
 // Invariant: a set of the region is still open, or is worth at most what the incumbent conceded.
 #pragma once
@@ -71,7 +72,8 @@ class Region {
  private:
   [[nodiscard]] Index size() const { return count(problem_.open.nodes); }
   [[nodiscard]] std::int64_t open_target() const;
-  bool settle_by_margin();
+  bool settle_if_many(const Fates& fates);
+  void strengthen();
   [[nodiscard]] Fates fates_outside_core() const;
   Int128 sweep(const Knapsack& core, const Choice& around);
 
@@ -84,8 +86,8 @@ class Region {
   Rounded rounded_;
   bool relaxed_ = false;
   bool exhausted_ = false;
-  bool costly_ = false;     // the last core round took longer than the cardinality bound would
-  Int128 counted_for_ = 0;  // the target of the last cardinality bound
+  std::size_t core_work_ = 0;
+  std::size_t strengthened_at_ = 0;  // the core work at the last call of strengthen
   Index core_ = 16;
 };
 

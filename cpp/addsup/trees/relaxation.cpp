@@ -95,6 +95,15 @@ bool gains_fit_64_bits(const Forest& forest) {
 
 }  // namespace
 
+Fates Relaxation::fates(Int128 gap) const {
+  Fates fates(margin.size());
+  for (std::size_t v = 0; v < margin.size(); ++v) {
+    fates[v] = static_cast<Fate>(int{margin[v] > gap} * static_cast<int>(Fate::taken) +
+                                 int{margin[v] < -gap} * static_cast<int>(Fate::dropped));
+  }
+  return fates;
+}
+
 Relaxation relax_at(const Knapsack& problem, Price price, Meter& meter) {
   const Forest& forest = problem.nodes;
   Relaxation relaxation{price, Int128{problem.capacity} * price.value, {}};

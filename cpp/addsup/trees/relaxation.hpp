@@ -46,6 +46,9 @@ struct Relaxation {
   [[nodiscard]] Int128 gap(std::int64_t target) const {
     return scaled_bound - Int128{target} * price.weight;
   }
+
+  // Settles each node whose margin exceeds the gap, which must not be negative.
+  [[nodiscard]] Fates fates(Int128 gap) const;
 };
 
 // O(n).

@@ -192,9 +192,8 @@ Selection search(Knapsack problem, double eps, Meter& meter) {
   return Search(std::move(problem), eps, true, meter).run(Meter::kUnlimited);
 }
 
-std::int64_t bound_by_search(Knapsack problem, std::size_t allowance, Meter& meter) {
-  return meter.muted([&] { return Search(std::move(problem), 0, false, meter).run(allowance); })
-      .bound;
+Selection search_briefly(Knapsack problem, std::size_t allowance, Meter& meter) {
+  return meter.muted([&] { return Search(std::move(problem), 0, false, meter).run(allowance); });
 }
 
 }  // namespace addsup::trees

@@ -15,7 +15,8 @@ namespace addsup::trees {
 // Unless it is stopped, bound <= (1 + eps) * value. Ids must be small: they index an array.
 Selection search(Knapsack problem, double eps, Meter& meter);
 
-// The best bound that `allowance` units of work can prove.
-std::int64_t bound_by_search(Knapsack problem, std::size_t allowance, Meter& meter);
+// For the cardinality bound: an exact search that does without that bound, reports no progress,
+// and ends after `allowance` units of work.
+Selection search_briefly(Knapsack problem, std::size_t allowance, Meter& meter);
 
 }  // namespace addsup::trees

@@ -60,7 +60,7 @@ class Sweep {
 
   struct Slot : Row<Cell> {
     Index vertex = 0;
-    bool pinned = false;  // tags point into it
+    std::optional<Tag> first_tag;  // if tags point into it
   };
 
   // The part of the path that starts at `from`, stays above `floor`, and then steps to `sink`.
@@ -120,8 +120,8 @@ class Sweep {
   void split(const Leg& leg, const Slot& top, std::size_t cell) {
     const Tag tag = top.tags()[cell];
     for (const Slot& slot : slots_) {
-      if (!slot.pinned || slot.size == 0 || tag - slot.tags()[0] >= slot.size) continue;
-      const Point crossing = rows_.point(slot, tag - slot.tags()[0]);
+      if (!slot.first_tag || tag - *slot.first_tag >= slot.size) continue;
+      const Point crossing = rows_.point(slot, tag - *slot.first_tag);
       pending_.push_back({leg.from, cut_, slot.vertex, crossing, rows_.point(top, cell).key});
       if (slot.vertex == leg.sink) return;
       pending_.push_back({slot.vertex, leg.floor, leg.sink, leg.origin, crossing.key});
@@ -140,8 +140,8 @@ class Sweep {
       }
       std::iota(slot.tags(), slot.tags() + slot.size, static_cast<Tag>(next));
       meter_.tick(slot.size / 4);
+      slot.first_tag = static_cast<Tag>(next);
       next += slot.size;
-      slot.pinned = true;
     }
     return true;
   }
@@ -158,18 +158,27 @@ class Sweep {
 
   void release(Index vertex, Index user) {
     Slot* slot = live_[vertex];
-    if (diagram_[vertex].last_use != user || slot == &empty_ || slot->pinned) return;
-    idle_.push_back(slot);
+    if (diagram_[vertex].last_use != user || slot == &empty_) return;
     live_[vertex] = &empty_;
+    if (!slot->first_tag) return idle_.push_back(slot);
+    discard(slot->tag_buffer);
+    if (!Rows::kPointsNeedCells) discard(slot->cell_buffer);
+  }
+
+  template <class T>
+  void discard(Buffer<T>& buffer) {
+    row_bytes_ -= buffer.bytes();
+    buffer.reset(0);
   }
 
   // Capacity doubles until it holds the longest row, so no bound Q has to be guessed and no
-  // sweep repeated. Near the memory limit it grows by just what is needed.
+  // sweep repeated. Near the memory limit it grows in smaller steps.
   template <class T>
   [[nodiscard]] std::size_t growth(const Buffer<T>& buffer, std::size_t size) const {
     if (size <= buffer.capacity()) return 0;
     const std::size_t doubled = std::bit_ceil(size) * sizeof(T);
-    return (doubled <= meter_.memory_limit() / 64 ? doubled : size * sizeof(T)) - buffer.bytes();
+    return (doubled <= meter_.memory_limit() / 64 ? doubled : (size + size / 16) * sizeof(T)) -
+           buffer.bytes();
   }
 
   template <class T>
@@ -183,9 +192,8 @@ class Sweep {
   bool reserve(Buffer<T>& buffer, std::size_t size, std::size_t besides) {
     if (!fits(growth(buffer, size) + besides)) {
       for (Slot* slot : idle_) {
-        row_bytes_ -= slot->cell_buffer.bytes() + slot->tag_buffer.bytes();
-        slot->cell_buffer.reset(0);
-        slot->tag_buffer.reset(0);
+        discard(slot->cell_buffer);
+        discard(slot->tag_buffer);
       }
       if (!fits(growth(buffer, size) + besides)) return false;
     }
