@@ -58,7 +58,8 @@ class Partitioner {
     Frontier parts;
   };
 
-  // Notes that P*(v) is known. Only what it adds to its children's is news to the bound.
+  // Notes P*(v), or a lower bound before a halt. Only what it adds to its children's is news to the
+  // bound.
   void prove(Index v, std::int64_t least) {
     least_[v] = least;
     proved_ += least - std::exchange(counted_[v], least);
@@ -70,7 +71,8 @@ class Partitioner {
       counted_[parent] += least_[v];
     }
     solved_ = v;
-    if (v % 16 == 0) meter_.report(forest_.size() - v, forest_.size());
+    // The way down is still to come.
+    if (v % 16 == 0) meter_.report(forest_.size() - v, forest_.size() + forest_.size() / 4 + 1);
   }
 
   void try_frontiers() {
@@ -158,20 +160,19 @@ class Partitioner {
       depth.push_back(weight);
     }
     const std::int64_t target = std::max<std::int64_t>(apart_[top] - least_[top], 0);
-    Choice part = meter_.muted([&] { return solve(std::move(problem), target); });
-    prove(top, apart_[top] - part.value);
-    for (Index& id : part.ids) id = members[id];
-    return std::move(part.ids);
+    Selection part = meter_.muted([&] { return solve(std::move(problem), target); });
+    prove(top, std::max(apart_[top] - part.bound, counted_[top]));
+    if (part.stop != Stop::none) throw Halt(part.stop);
+    for (Index& id : part.best.ids) id = members[id];
+    return std::move(part.best.ids);
   }
 
-  Choice solve(Knapsack problem, std::int64_t target) {
+  Selection solve(Knapsack problem, std::int64_t target) {
     problem.capacity /= divide_by_gcd(problem.nodes, &Node::weight, meter_);
-    if (method_ != Method::automatic) {
-      return left_right(problem, target, {}, meter_).value_or(Choice());
-    }
-    Selection answer = search(std::move(problem), 0, meter_);
-    if (answer.stop != Stop::none) throw Halt(answer.stop);
-    return std::move(answer.best);
+    if (method_ == Method::automatic) return search(std::move(problem), 0, meter_);
+    Selection part{left_right(problem, target, {}, meter_).value_or(Choice())};
+    part.bound = part.best.value;
+    return part;
   }
 
   std::vector<std::uint8_t> cut_parts() {
