@@ -24,16 +24,18 @@ template <class Cell, bool kVectors>
 void row_kernel(benchmark::State& state) {
   std::mt19937 random(0);
   std::vector<Cell> row(kCells + kShift);
-  for (Cell& cell : row) cell = static_cast<Cell>(random() % 10'000);
+  // Each arc wins in long runs, so that the scalar build is not slowed by mispredicted branches.
+  for (std::size_t k = 0; k < row.size(); ++k) row[k] = static_cast<Cell>(k % 4096);
   const Source<Cell> skip{row.data() + kShift, static_cast<Cell>(random() % 100)};
   const Source<Cell> take{row.data(), static_cast<Cell>(random() % 100)};
   std::vector<Cell> out(kCells);
   std::vector<Cell> bits(kCells / 8 / sizeof(Cell));
   for (auto _ : state) {
+    const std::size_t size = state.range(0);
     if constexpr (kVectors) {
-      ADDSUP_DISPATCH(merge_cells(skip, take, kCells, out.data(), bits.data()));
+      ADDSUP_DISPATCH(merge_cells(skip, take, size, out.data(), bits.data()));
     } else {
-      baseline::merge_lanes<Cell, Cell>(skip, take, kCells, out.data(), bits.data());
+      baseline::merge_lanes<Cell, Cell>(skip, take, size, out.data(), bits.data());
     }
     benchmark::ClobberMemory();
   }
@@ -82,12 +84,12 @@ void partition(benchmark::State& state) {
   }
 }
 
-BENCHMARK(row_kernel<std::int16_t, true>)->Name("row_kernel/16/vectors");
-BENCHMARK(row_kernel<std::int16_t, false>)->Name("row_kernel/16/scalar");
-BENCHMARK(row_kernel<std::int32_t, true>)->Name("row_kernel/32/vectors");
-BENCHMARK(row_kernel<std::int32_t, false>)->Name("row_kernel/32/scalar");
-BENCHMARK(row_kernel<std::int64_t, true>)->Name("row_kernel/64/vectors");
-BENCHMARK(row_kernel<std::int64_t, false>)->Name("row_kernel/64/scalar");
+BENCHMARK(row_kernel<std::int16_t, true>)->Name("row_kernel/16/vectors")->Arg(kCells);
+BENCHMARK(row_kernel<std::int16_t, false>)->Name("row_kernel/16/scalar")->Arg(kCells);
+BENCHMARK(row_kernel<std::int32_t, true>)->Name("row_kernel/32/vectors")->Arg(kCells);
+BENCHMARK(row_kernel<std::int32_t, false>)->Name("row_kernel/32/scalar")->Arg(kCells);
+BENCHMARK(row_kernel<std::int64_t, true>)->Name("row_kernel/64/vectors")->Arg(kCells);
+BENCHMARK(row_kernel<std::int64_t, false>)->Name("row_kernel/64/scalar")->Arg(kCells);
 BENCHMARK_CAPTURE(knapsack, left_right, Method::left_right)->Arg(1000);
 BENCHMARK_CAPTURE(knapsack, automatic, Method::automatic)->Arg(1000)->Arg(100'000);
 BENCHMARK(partition)->Arg(300)->Arg(100'000);

@@ -179,7 +179,7 @@ def knapsack_jooken(seed: int) -> Rows:
 
 
 def left_right_and_bottom_up(seed: int) -> Rows:
-    for top in (10, 100, 1000):
+    for top in (10, 50, 250):
         problem = make_knapsack("random", 600, seed, correlated=True, top=top)
         yield compare(
             f"left-right, correlated, 600 nodes, Q = {problem[3]:,}",
@@ -210,7 +210,7 @@ def row_kernel(seed: int) -> Rows:
     report = subprocess.run([programs[0], *flags], capture_output=True, check=True).stdout
     runs = json.loads(report)["benchmarks"]
     assert not any(run.get("error_occurred") for run in runs)
-    seconds = {run["name"]: run["cpu_time"] * 1e-9 for run in runs}
+    seconds = {run["name"].rpartition("/")[0]: run["cpu_time"] * 1e-9 for run in runs}
     # Four lanes cannot run four times as fast as one.
     for bits, target in [(16, 4), (32, 4), (64, None)]:
         times = (seconds[f"row_kernel/{bits}/{build}"] for build in ("vectors", "scalar"))

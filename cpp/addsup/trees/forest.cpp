@@ -50,10 +50,6 @@ void check_size(std::size_t nodes) {
 
 Index find_cycle(std::span<const std::int64_t> parent, Meter& meter) {
   check_size(parent.size());
-  std::int64_t node = 0;
-  if (std::all_of(parent.begin(), parent.end(), [&](auto above) { return above < node++; })) {
-    return kNone;
-  }
   return visit_parents_first(parent, meter, [](Index, Index) {});
 }
 

@@ -2,7 +2,6 @@
 #include "addsup/trees/least_cut.hpp"
 
 #include "addsup/trees/frontier.hpp"
-#include "addsup/trees/greedy_cut.hpp"
 #include "addsup/trees/left_right.hpp"
 #include "addsup/trees/search.hpp"
 
@@ -15,21 +14,19 @@ constexpr std::size_t kWorkPerKnapsack = 1024;
 
 class Partitioner {
  public:
-  Partitioner(const Preorder& order, std::int64_t capacity, std::int64_t ceiling, Method method,
-              Meter& meter)
+  Partitioner(const Preorder& order, std::int64_t capacity, std::vector<std::int64_t> ceilings,
+              Method method, Meter& meter)
       : forest_(order.nodes),
         end_(order.end),
         capacity_(capacity),
         method_(method),
         meter_(meter),
-        least_(greedy_cut(order, capacity, meter).below),
+        least_(std::move(ceilings)),
         apart_(forest_.size()),
         counted_(forest_.size()),
         parts_(forest_.size(), kNone),
         ledger_(count(forest_), meter),
-        solved_(count(forest_)) {
-    for (std::int64_t& least : least_) least = std::min(least, ceiling);
-  }
+        solved_(count(forest_)) {}
 
   LeastCut run() {
     LeastCut answer;
@@ -92,7 +89,7 @@ class Partitioner {
     std::vector<Ancestor> path;
     std::size_t work = 0;
     for (Index v = 0; v < count(forest_); ++v) {
-      meter_.poll();
+      meter_.tick();
       while (!path.empty() && path.back().node != forest_[v].parent) path.pop_back();
       const std::int64_t above =
           path.empty() ? 0 : path.back().weight_above + forest_[path.back().node].weight;
@@ -208,9 +205,9 @@ class Partitioner {
 
 }  // namespace
 
-LeastCut least_cut(const Preorder& order, std::int64_t capacity, std::int64_t ceiling,
+LeastCut least_cut(const Preorder& order, std::int64_t capacity, std::vector<std::int64_t> ceilings,
                    Method method, Meter& meter) {
-  return Partitioner(order, capacity, ceiling, method, meter).run();
+  return Partitioner(order, capacity, std::move(ceilings), method, meter).run();
 }
 
 }  // namespace addsup::trees

@@ -20,9 +20,9 @@ struct LeastCut {
   Stop stop = Stop::none;
 };
 
-// Every node must fit, no edge may have a negative value, and some partition must cut at most
-// `ceiling`.
-LeastCut least_cut(const Preorder& order, std::int64_t capacity, std::int64_t ceiling,
+// Every node must fit, no edge may have a negative value, and each subtree must have a partition
+// that cuts at most its entry of `ceilings`.
+LeastCut least_cut(const Preorder& order, std::int64_t capacity, std::vector<std::int64_t> ceilings,
                    Method method, Meter& meter);
 
 }  // namespace addsup::trees

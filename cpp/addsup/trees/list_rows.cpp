@@ -88,12 +88,17 @@ ListRows::Trace ListRows::merge(Index v, const Plan& plan, const Row<State>& ski
     weight_cells_ += span(merged[0].weight, merged[size - 1].weight);
     value_cells_ += span(merged[0].value, merged[size - 1].value);
   }
-  if (keep == Keep::trace) return {{origins, origins + size}};
+  Trace trace;
+  if (keep == Keep::trace) trace.origins.reserve(size);
+  for (std::size_t k = 0; keep == Keep::trace && k < size; k += kStride) {
+    trace.origins.insert(trace.origins.end(), origins + k, origins + std::min(k + kStride, size));
+    meter_.tick(std::min(kStride, size - k) / 2);
+  }
   for (std::size_t k = 0; keep == Keep::tags && k < size; ++k) {
-    meter_.poll();
+    meter_.tick();
     out.tags()[k] = ((origins[k] & 1) != 0 ? take : skip).tags()[origins[k] >> 1];
   }
-  return {};
+  return trace;
 }
 
 }  // namespace addsup::trees

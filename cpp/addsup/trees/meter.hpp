@@ -26,7 +26,7 @@ class Meter {
   // A unit of work takes a few nanoseconds.
   void tick(std::size_t work = 1) {
     work_ += work;
-    if (pacer_.expired(work)) throw Halt(Stop::time);
+    if (pacer_.expired(work) && work_ > kGrace) throw Halt(Stop::time);
     if (work_ > deadline_) throw Exhausted();
   }
 
@@ -74,6 +74,9 @@ class Meter {
   }
 
  private:
+  // A few milliseconds that no time limit cuts short: enough for a first answer to most problems.
+  static constexpr std::size_t kGrace = std::size_t{1} << 21;
+
   struct Exhausted : std::exception {};
 
   template <class T>

@@ -53,7 +53,9 @@ class Scheme {
  public:
   Scheme(const Preorder& order, std::int64_t capacity, Meter& meter)
       : order_(order), capacity_(capacity), meter_(meter) {
-    cut_ = greedy_cut(order, capacity, meter).cut;
+    GreedyCut greedy = greedy_cut(order, capacity, meter);
+    cut_ = std::move(greedy.cut);
+    greedy_below_ = std::move(greedy.below);
     answer_.cut = mend(order.nodes, capacity, cut_, meter);
   }
 
@@ -80,8 +82,10 @@ class Scheme {
       coarse = order_;
       coarsen_values(coarse.nodes, unit, meter_);
     }
+    std::vector<std::int64_t> ceilings = greedy_below_;
+    for (std::int64_t& ceiling : ceilings) ceiling = std::min(ceiling, answer_.cut) / unit;
     LeastCut least =
-        least_cut(unit > 1 ? coarse : order_, capacity_, answer_.cut / unit, method, meter_);
+        least_cut(unit > 1 ? coarse : order_, capacity_, std::move(ceilings), method, meter_);
     answer_.stop = least.stop;
     answer_.bound = std::max(answer_.bound, least.bound * unit);
     if (least.stop != Stop::none) return;
@@ -114,6 +118,7 @@ class Scheme {
   std::int64_t capacity_;
   Meter& meter_;
   Cut cut_;
+  std::vector<std::int64_t> greedy_below_;
   Partition answer_;
 };
 

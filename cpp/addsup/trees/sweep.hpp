@@ -12,7 +12,6 @@
 #include <bit>
 #include <deque>
 #include <limits>
-#include <numeric>
 #include <optional>
 #include <vector>
 
@@ -138,8 +137,10 @@ class Sweep {
       if (next + slot.size > kMostCells || !reserve(slot.tag_buffer, slot.offset + slot.size, 0)) {
         return false;
       }
-      std::iota(slot.tags(), slot.tags() + slot.size, static_cast<Tag>(next));
-      meter_.tick(slot.size / 4);
+      for (std::size_t k = 0; k < slot.size; ++k) {
+        meter_.tick();
+        slot.tags()[k] = static_cast<Tag>(next + k);
+      }
       slot.first_tag = static_cast<Tag>(next);
       next += slot.size;
     }
@@ -167,8 +168,10 @@ class Sweep {
 
   template <class T>
   void discard(Buffer<T>& buffer) {
-    row_bytes_ -= buffer.bytes();
+    const std::size_t bytes = buffer.bytes();
+    row_bytes_ -= bytes;
     buffer.reset(0);
+    meter_.tick(bytes / 64);
   }
 
   // Capacity doubles until it holds the longest row, so no bound Q has to be guessed and no
@@ -207,7 +210,7 @@ class Sweep {
 
   void drop_traces() {
     keep_ = Keep::nothing;
-    traces_.clear();
+    for (; !traces_.empty(); traces_.pop_back()) meter_.poll(traces_.back().bytes() / 64);
     trace_bytes_ = 0;
   }
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # In the order of the core's Method.
 METHODS = ("auto", "left-right", "bottom-up")
+_Answer = TypeVar("_Answer")
 _DIRECTIONS = ("parent", "children")
 _NO_PARENTS: NDArray[np.int64] = np.empty(0, np.int64)
 _NONE_NEEDED: NDArray[np.bool_] = np.empty(0, np.bool_)
@@ -43,7 +44,7 @@ class Forest(NamedTuple):
 
     @classmethod
     def read(cls, parent: Any, **columns: Any) -> Forest:
-        """Check the parents. Their labels, or else those of the columns, name the nodes."""
+        """Check the parents' range. Their labels, or else those of the columns, name the nodes."""
         labels = Labels.of(parent)
         if labels.rows is not None:
             positions = _positions_of_parents(parent, labels)
@@ -53,16 +54,22 @@ class Forest(NamedTuple):
                 parent = [-1 if above is None else above for above in parent]
             positions = as_integers(parent, "parent")
         size = len(positions)
-        forest = cls(positions, labels, size)
         if size and not -1 <= positions.min() <= positions.max() < size:
             node = int(np.argmax((positions < -1) | (positions >= size)))
             raise ValueError(
                 f"parent[{node}] is {positions[node]}, out of range: it must be the position of "
                 f"one of the {size} nodes, or -1 for a root"
             )
-        if (node := core.find_cycle(positions)) >= 0:
-            raise ValueError(f"parent has a cycle: node {forest.name(node)} is its own ancestor")
-        return forest
+        return cls(positions, labels, size)
+
+    def solve(self, solver: Callable[..., _Answer], *arguments: Any) -> _Answer:
+        """Run a core on these parents. It finds any cycle, which is named here."""
+        try:
+            return solver(self.parent, *arguments)
+        except ValueError:
+            if (node := core.find_cycle(self.parent)) < 0:
+                raise
+        raise ValueError(f"parent has a cycle: node {self.name(node)} is its own ancestor")
 
     def name(self, node: int) -> str:
         """Return what the caller calls a node."""

@@ -152,7 +152,7 @@ def _select(
         (values,), scale = to_fixed({"value": within_reach}, directions={"value": 1})
 
     def solve(units: NDArray[np.int64]) -> Any:
-        return core.knapsack(forest.parent, needed, units, values, weights.capacity, *options)
+        return forest.solve(core.knapsack, needed, units, values, weights.capacity, *options)
 
     chosen, gained, load, bound, stop = solve(weights.low)
     if weights.scale.exact:

@@ -117,7 +117,7 @@ def tree_partition(
     (values,), scale = to_fixed({"edge_value": edge_value}, directions={"edge_value": -1})
 
     def solve(units: NDArray[np.int64]) -> Any:
-        return core.partition(forest.parent, units, values, weights.capacity, *options)
+        return forest.solve(core.partition, units, values, weights.capacity, *options)
 
     labels, cut, bound, stop = solve(weights.low)
     if not weights.scale.exact and _overloaded(labels, weight, weights, room):

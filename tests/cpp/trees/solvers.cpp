@@ -1,6 +1,7 @@
 // The solvers against enumeration and each other, under every memory limit.
 #include "addsup/trees/bottom_up.hpp"
 #include "addsup/trees/exchange.hpp"
+#include "addsup/trees/greedy_cut.hpp"
 #include "addsup/trees/least_cut.hpp"
 #include "addsup/trees/left_right.hpp"
 #include "addsup/trees/search.hpp"
@@ -83,12 +84,12 @@ TEST_CASE("the partition algorithms agree") {
   for (int round = 0; round < 40; ++round) {
     const std::int64_t top = round % 2 == 0 ? 9 : std::int64_t{1} << 57;
     Forest forest = sample(random, 60, round + 1, top, 0).nodes;
-    std::int64_t total = 0;
-    for (Node& node : forest) total += node.value = node.parent == kNone ? 0 : node.value + top / 4;
+    for (Node& node : forest) node.value = node.parent == kNone ? 0 : node.value + top / 4;
     const Preorder order = make_preorder(forest, meter);
-    const std::int64_t least = least_cut(order, 4 * top, total, Method::bottom_up, meter).bound;
+    const std::vector<std::int64_t> ceilings = greedy_cut(order, 4 * top, meter).below;
+    const std::int64_t least = least_cut(order, 4 * top, ceilings, Method::bottom_up, meter).bound;
     for (const Method method : {Method::automatic, Method::left_right, Method::bottom_up}) {
-      const LeastCut found = least_cut(order, 4 * top, least, method, meter);
+      const LeastCut found = least_cut(order, 4 * top, ceilings, method, meter);
       std::int64_t cut = 0;
       for (Index v = 0; v < 60; ++v) cut += found.cut[v] * order.nodes[v].value;
       CHECK(cut == least);
