@@ -52,15 +52,20 @@ void run(benchmark::State& state, double middle, double premium, double kept) {
   state.counters["pieces"] = static_cast<double>(outcome.pieces);
 }
 
-void sizes(benchmark::internal::Benchmark* cases) {
+void one_year(benchmark::internal::Benchmark* cases) {
   cases->ArgNames({"steps", "capacity"})->Unit(benchmark::kMillisecond);
-  cases->ArgsProduct({{8760, 175200}, {4, 100, 2000}});
+  cases->ArgsProduct({{8760}, {4, 100, 2000}});
+}
+
+void sizes(benchmark::internal::Benchmark* cases) {
+  one_year(cases);
+  cases->ArgsProduct({{175200}, {4, 100, 2000, 20000}});
 }
 
 BENCHMARK_CAPTURE(run, convex, 90, 0, 1)->Apply(sizes);
 BENCHMARK_CAPTURE(run, self_discharge, 90, 0, 0.9999)->Apply(sizes);
 BENCHMARK_CAPTURE(run, negative_hours, 35, 0, 1)->Apply(sizes);
-BENCHMARK_CAPTURE(run, selling_above_buying, 90, 12, 1)->Apply(sizes);
+BENCHMARK_CAPTURE(run, selling_above_buying, 90, 12, 1)->Apply(one_year);
 
 }  // namespace
 }  // namespace addsup::storage

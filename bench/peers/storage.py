@@ -137,7 +137,7 @@ def pieces(seed: int) -> Rows:
     made_up = hourly_prices(YEAR, seed)
     shapes = {f"the {name} year": (price, {}) for name, price in market_prices().items()}
     shapes["a year with half its hours negative"] = made_up - np.median(made_up), {}
-    shapes["a year of selling 15 above buying"] = made_up, {"sell_price": made_up + 15}
+    shapes["a year of selling 40 above buying"] = made_up, {"sell_price": made_up + 40}
     for name, (price, more) in shapes.items():
         for capacity in 2, 20, 200, 2000:
             call = ours(price, capacity, 0.9, **more)

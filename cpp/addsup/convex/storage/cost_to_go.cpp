@@ -74,7 +74,8 @@ double CostToGo::trim_through_envelope(double length) {
     const double cut = std::min(length, first->length);
     cost_ += cut * first->slope;
     length -= cut;
-    if ((first->length -= cut) == 0) ++first;
+    first->length -= cut;
+    if (first->length == 0) ++first;
   }
   segments.erase(segments.begin(), first);
   settle();

@@ -27,6 +27,13 @@ double end_of(const Graph& graph, std::size_t i) {
   return i + 1 < graph.lines.size() ? graph.lines[i + 1].x : graph.end;
 }
 
+// Empties the list. Growing one of millions as it fills would copy it, and hold up Ctrl-C.
+template <class T>
+void restart(std::vector<T>& list, std::size_t expected) {
+  list.clear();
+  if (list.capacity() < expected) list.reserve(expected + expected / 2);
+}
+
 // Where in [left, right] the line `lower` passes under `upper`, which it is `gap` above at left.
 double crossing(const Line& upper, const Line& lower, double gap, double left, double right) {
   const double closing = upper.slope - lower.slope;
@@ -64,7 +71,7 @@ void overtake(Graph& out, const Graph& piece, double noise) {
 
 // The lower envelope of two graphs, of which `late` starts and ends later.
 void merge(const Graph& early, const Graph& late, double noise, Graph& out, Allowance& allowance) {
-  out.lines.clear();
+  restart(out.lines, early.lines.size() + late.lines.size());
   out.end = late.end;
   const Line* last = nullptr;
   const auto follow = [&](const Line& line, double x) {
@@ -110,7 +117,7 @@ void Envelope::convolve_leg(std::span<const Segment> zone, Segment leg, double s
   do {
     const std::size_t first = i;
     Graph& graph = first == 0 ? out : piece_;
-    graph.lines.clear();
+    restart(graph.lines, first == 0 ? 2 * zone.size() : 0);
     const auto in_piece = [&] {
       return i < zone.size() && (i == first || zone[i - 1].slope <= zone[i].slope);
     };
@@ -171,13 +178,14 @@ void Envelope::convolve(std::span<const Segment> chain, Frame frame, Policy& pol
 
   read_result(frame, reach, allowance);
   policy.push_rules(rules_);
+  allowance.spend(rules_.size());
   segments.insert(segments.erase(first, last), replacement_.begin(), replacement_.end());
 }
 
 // Turns the finished graph into segments and rules, without its slivers.
 void Envelope::read_result(Frame frame, double reach, Allowance& allowance) {
-  replacement_.clear();
-  rules_.clear();
+  restart(replacement_, best_.lines.size());
+  restart(rules_, best_.lines.size());
   Move current = Move::by(0);
   double x = 0;
   const auto rule = [&](Move move) {

@@ -12,7 +12,8 @@
 namespace addsup::storage {
 namespace {
 
-// With prices under the same limit, no product or sum of the recursion can overflow.
+// With the caller's limits on prices and efficiencies, no product or sum of the recursion can
+// overflow.
 constexpr double kHighestLevel = 1e100;
 
 // What one step can add to the error of a level, relative to its size. Errors may all fall the same

@@ -45,9 +45,7 @@ bool decide_plain(const Problem& problem, const Levels& levels, std::span<double
                   Budget& budget) {
   const Range range = levels.after(0);
   const Range last = levels.after(problem.steps - 1);
-  Step first(problem, levels);
-  first.move_to(0);
-  const Step step = first;
+  const Step step(problem, levels);
   const Series buy = problem.price;
   const Series sell = problem.sell_price;
   const double charged = step.most_charged();

@@ -60,9 +60,7 @@ void derive(Block& block, const Step& step, Range range, double noise) {
 
 Earnings follow_plain(const Problem& problem, const Levels& levels, std::span<const double> targets,
                       const Plan& plan, Budget& budget) {
-  Step first(problem, levels);
-  first.move_to(0);
-  const Step step = first;
+  const Step step(problem, levels);
   const Series buy = problem.price;
   const Series sell = problem.sell_price;
   const double kept = step.kept();

@@ -75,7 +75,7 @@ class Scheduler {
     if (!best_ || decisions.exact) {
       earned = follow(problem_, levels_, decisions, plan_, budget_);
     } else {
-      earned = follow_if_better(decisions);
+      earned = follow_if_better(decisions, *best_);
     }
     const double bound = std::max(earned.bound, earned.profit);
     const bool closed = bound - earned.profit <= kClosed * std::abs(bound);
@@ -83,7 +83,7 @@ class Scheduler {
              decisions.pieces, decisions.convex, decisions.exact || closed};
   }
 
-  Earnings follow_if_better(Decisions& decisions) {
+  Earnings follow_if_better(Decisions& decisions, const Outcome& best) {
     const std::size_t steps = problem_.steps;
     std::vector<double> room(3 * steps + plan_.spill.size());
     const std::span all(room);
@@ -93,8 +93,8 @@ class Scheduler {
                      all.subspan(3 * steps),
                      {}};
     const Earnings earned = follow(problem_, levels_, decisions, trial, budget_);
-    const double bound = std::min(earned.bound, best_->bound);
-    if (earned.profit <= best_->profit) return {best_->profit, best_->bill, bound};
+    const double bound = std::min(earned.bound, best.bound);
+    if (earned.profit <= best.profit) return {best.profit, best.bill, bound};
     for (const auto part : {&Plan::charge, &Plan::discharge, &Plan::level, &Plan::spill}) {
       std::ranges::copy(trial.*part, (plan_.*part).begin());
     }

@@ -31,11 +31,14 @@ class Step {
  public:
   static constexpr std::size_t kMostLegs = 5;
 
+  // Starts as the description of the first step.
   Step(const Problem& problem, const Levels& levels)
       : problem_(problem),
         beyond_reach_(levels.beyond_reach()),
         store_varies_(store_varies(problem)) {
-    if (problem.steps > 0) read_store(0);
+    if (problem.steps == 0) return;
+    read_store(0);
+    move_to(0);
   }
 
   // Makes this the description of step t.
