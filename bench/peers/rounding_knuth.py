@@ -1,7 +1,7 @@
 """Regenerate the tables of Knuth's "Two-way rounding": optimum discrepancy and cost per element.
 
-Run ``python -m bench.peers.rounding_knuth``. He counted memory references in the search; this gives the
-time of the whole public call.
+Run ``python -m bench.peers.rounding_knuth``. He counted memory references in the search;
+this gives the time of the whole public call.
 """
 
 import argparse

@@ -28,8 +28,7 @@ struct TwoWay {
 
 // The first order is that of x; `order` is a permutation, and lists the amounts in the second.
 // Forcing an exact multiple changes nothing. Throws LimitError past 2^27 amounts.
-// O(n) memory. Time is near linear on every shape that has been tried; the proved bound is a
-// search of O(n log n) for each whole step in the sum.
+// O(n) memory. Time is near linear in practice; as in the paper, the worst case may be quadratic.
 TwoWay round_two_way(const Remainders& x, std::span<const std::int64_t> order,
                      std::optional<Force> force, Budget& budget);
 

@@ -6,6 +6,7 @@
 #include <bit>
 #include <utility>
 
+#include "addsup/rounding/paced.hpp"
 #include "addsup/rounding/random.hpp"
 
 namespace addsup::rounding {
@@ -18,30 +19,26 @@ std::pair<std::int64_t, std::size_t> select(std::span<const std::int64_t> values
   constexpr int kBits = 11;
   std::vector<std::int64_t> kept;
   while (true) {
-    std::int64_t low = values[0], high = values[0];
-    for (const std::int64_t value : values) {
-      pacer.poll();
-      low = std::min(low, value);
-      high = std::max(high, value);
-    }
-    if (low == high) return {low, count};
-    const int width = static_cast<int>(std::bit_width(static_cast<std::uint64_t>(high - low)));
-    const int shift = std::max(width - kBits, 0);
+    std::int64_t differing = 0;
+    paced(values.size(), pacer, [&](std::size_t i) { differing |= values[i] ^ values[0]; });
+    if (differing == 0) return {values[0], count};
+    const auto width = static_cast<int>(std::bit_width(static_cast<std::uint64_t>(differing)));
+    const auto bucket_of = [shift = std::max(width - kBits, 0)](std::int64_t value) {
+      return (value >> shift) & ((1 << kBits) - 1);
+    };
     std::array<std::size_t, 1 << kBits> sizes{};
-    for (const std::int64_t value : values) {
-      pacer.poll();
-      ++sizes[(value - low) >> shift];
-    }
-    std::int64_t bucket = (high - low) >> shift;
+    paced(values.size(), pacer, [&](std::size_t i) { ++sizes[bucket_of(values[i])]; });
+    std::int64_t bucket = (1 << kBits) - 1;
     for (; sizes[bucket] < count; --bucket) count -= sizes[bucket];
-    std::vector<std::int64_t> next;
-    next.reserve(sizes[bucket]);
-    for (const std::int64_t value : values) {
-      pacer.poll();
-      if ((value - low) >> shift == bucket) next.push_back(value);
-    }
+    std::vector<std::int64_t> next(sizes[bucket] + 1);
+    std::size_t filled = 0;
+    paced(values.size(), pacer, [&, out = next.data()](std::size_t i) {
+      const std::int64_t value = values[i];
+      out[filled] = value;
+      filled += bucket_of(value) == bucket ? 1 : 0;
+    });
     kept = std::move(next);
-    values = kept;
+    values = std::span(kept).first(filled);
   }
 }
 
@@ -50,14 +47,17 @@ std::pair<std::int64_t, std::size_t> select(std::span<const std::int64_t> values
 VectorSum add_remainders(const Remainders& x, const Noise& noise, Budget& budget) {
   Pacer pacer(budget);
   Int128 sum = 0;
-  double total_noise = 0;
-  for (std::size_t i = 0; i < x.values.size(); ++i) {
-    pacer.poll();
-    sum += x.values[i];
-    if (!noise.amounts.empty()) total_noise += noise.of(i);
-  }
+  paced(x.values.size(), pacer, [&](std::size_t i) { sum += x.values[i]; });
+  const std::int64_t rest = remainder_of(sum, x.one);
   const Tolerance tolerance(x, noise, 1);
-  return {sum, tolerance.is_multiple(remainder_of(sum, x.one), total_noise, x.values.size())};
+  const auto within = [&](double steps) {
+    return tolerance.is_multiple(rest, steps, x.values.size());
+  };
+  // Few totals are near enough to a multiple for the noise to matter.
+  if (within(0) || !within(1)) return {sum, within(0)};
+  double steps = 0;
+  paced(noise.amounts.size(), pacer, [&](std::size_t i) { steps += noise.of(i); });
+  return {sum, within(steps)};
 }
 
 Ups round_largest(std::span<const std::int64_t> values, std::size_t count, bool mirrored,
@@ -65,16 +65,15 @@ Ups round_largest(std::span<const std::int64_t> values, std::size_t count, bool 
   Ups ups(values.size());
   if (count == 0) return ups;
   Pacer pacer(budget);
-  auto [least, ties] = select(values, count, pacer);
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    pacer.poll();
-    const std::size_t i = mirrored ? values.size() - 1 - k : k;
-    ups[i] = values[i] > least ? 1 : 0;
-    if (values[i] == least && ties > 0) {
-      ups[i] = 1;
-      --ties;
-    }
-  }
+  const auto selected = select(values, count, pacer);
+  std::size_t ties = selected.second;
+  paced(values.size(), pacer,
+        [&ties, values, mirrored, least = selected.first, out = ups.data()](std::size_t k) {
+          const std::size_t i = mirrored ? values.size() - 1 - k : k;
+          const bool tie_goes_up = values[i] == least && ties > 0;
+          ties -= tie_goes_up ? 1 : 0;
+          out[i] = static_cast<int>(values[i] > least) | static_cast<int>(tie_goes_up);
+        });
   return ups;
 }
 
@@ -82,13 +81,12 @@ Ups round_running(const Remainders& x, bool mirrored, Budget& budget) {
   Ups ups(x.values.size());
   Pacer pacer(budget);
   std::int64_t owed = (mirrored ? x.one - 1 : x.one) / 2;
-  for (std::size_t i = 0; i < ups.size(); ++i) {
-    pacer.poll();
+  paced(ups.size(), pacer, [&owed, x, out = ups.data()](std::size_t i) {
     owed += x.values[i];
     const bool up = owed >= x.one;
-    ups[i] = up ? 1 : 0;
+    out[i] = up ? 1 : 0;
     owed -= x.one & -static_cast<std::int64_t>(up);
-  }
+  });
   return ups;
 }
 

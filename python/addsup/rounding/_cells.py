@@ -130,10 +130,3 @@ def draw_seed(seed: Any) -> int:
         ) from None
     # Raw output is the one stream that NumPy keeps the same from release to release.
     return int(generator.bit_generator.random_raw())
-
-
-def ranks(remainders: NDArray[Any]) -> NDArray[np.int64]:
-    """Return small integers in the same order as remainders that are too long for the core."""
-    values = remainders.tolist()
-    rank = {value: k for k, value in enumerate(sorted(set(values)))}
-    return np.fromiter(map(rank.__getitem__, values), np.int64, len(values))

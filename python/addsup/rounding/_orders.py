@@ -9,8 +9,8 @@ import numpy as np
 from addsup._arrays import as_integers, native, refuse
 from addsup._core import rounding as core
 from addsup._labels import is_pandas, unlabelled
-from addsup.rounding._cells import ranks
 from addsup.rounding._groups import is_missing
+from addsup.rounding._ranks import ranks
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

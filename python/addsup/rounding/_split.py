@@ -12,7 +12,8 @@ from addsup._arrays import refuse
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError, LimitError
 from addsup._labels import Labels
-from addsup.rounding._cells import Cells, count_total, ranks, read_grid
+from addsup.rounding._cells import Cells, count_total, read_grid
+from addsup.rounding._ranks import ranks
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

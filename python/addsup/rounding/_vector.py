@@ -12,7 +12,8 @@ from addsup._arrays import check_choice
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError
 from addsup._labels import Labels
-from addsup.rounding._cells import METHODS, Cells, count_total, draw_seed, ranks, read_grid
+from addsup.rounding._cells import METHODS, Cells, count_total, draw_seed, read_grid
+from addsup.rounding._ranks import ranks
 
 
 def round_vector(
