@@ -151,6 +151,13 @@ def test_row_and_column_order_alone_do_not_hold_the_totals():
     assert round_table(x, method="running").row_totals[1] == 1
 
 
+def test_subtotals_on_both_axes_can_leave_no_rounding():
+    true = in_steps([[0.5, 0, 0], [0, 0.5, 0.5], [0.5, 0, 0.5]])
+    lines_hold = [c for c in roundings(true) if is_neighbour(totals_of(c), totals_of(true))]
+    assert {choice[:2, :2].sum() for choice in lines_hold} == {0, 2}
+    assert true[:2, :2].sum() == 1
+
+
 def test_unbiased_is_right_on_average():
     x = np.array([[0.1, 0.5, 2.75], [0.3, 0.0, -0.45], [0.9, 1.5, 0.02], [0.6, 0.6, 0.6]])
     paths = [("a", "x"), ("b",), ("a", "x"), ("a",)]

@@ -107,6 +107,16 @@ def test_the_tight_family_for_a_length(n):
     assert round_two_way(x, odd + even if n % 2 else even + odd, step=n + 1).discrepancy == n
 
 
+@pytest.mark.parametrize(("m", "mean"), [(1, 0.566), (2, 0.619), (3, 0.627), (5, 0.621)])
+def test_the_means_of_knuths_first_table(m, mean):
+    rng, found = np.random.default_rng(m), []
+    while len(found) < 1000:
+        units = rng.integers(1, 10**8, 10) * m
+        if units.max() < (step := units.sum() // m):
+            found.append(round_two_way(units, rng.permutation(10), step=step).discrepancy / step)
+    assert abs(np.mean(found) - mean) < 4 * np.std(found) / len(found) ** 0.5
+
+
 def test_it_is_no_bottleneck_assignment():
     x = [Fraction(k, 28) for k in (8, 8, 24, 11, 11, 11, 11)]
     assert round_two_way(x, [1, 0, 2, 4, 3, 6, 5]).discrepancy == Fraction(5, 7)
@@ -161,7 +171,7 @@ KEYS = [
 @pytest.mark.parametrize("key", KEYS)
 def test_a_key_sorts_stably(key):
     for x in np.random.default_rng(0).random((20, 6)):
-        assert round_two_way(x, keys=(range(6), key)) == round_two_way(x, [4, 1, 3, 0, 5, 2])
+        assert round_two_way(x, (range(6), key)) == round_two_way(x, [4, 1, 3, 0, 5, 2])
 
 
 @given(st.lists(st.tuples(FRACTIONS, st.integers(0, 3), st.floats(-9, 9)), min_size=1, max_size=7))
@@ -169,10 +179,17 @@ def test_both_orders_as_keys(ledger):
     x, dates, accounts = zip(*ledger, strict=True)
     true, orders = in_steps(x), [np.argsort(key, kind="stable") for key in (dates, accounts)]
     allowed = (choice for choice in roundings(true) if choice[0] == math.ceil(x[0]))
-    answer = round_two_way(x, keys=(np.array(dates), np.array(accounts)), force=(0, "up"))
+    answer = round_two_way(x, (np.array(dates), np.array(accounts)), force=(0, "up"))
     assert answer.values[0] == math.ceil(x[0])
     assert discrepancy(answer.values, true, *orders) == answer.discrepancy
     assert answer.discrepancy == min(discrepancy(choice, true, *orders) for choice in allowed)
+
+
+def test_a_long_key_of_strings():
+    rng = np.random.default_rng(0)
+    x, key = rng.random(70_000), rng.integers(0, 50_000, 70_000).astype(str)
+    by_key = round_two_way(x, (np.zeros(len(x)), key))
+    assert by_key == round_two_way(x, np.argsort(key, kind="stable"))
 
 
 def test_layouts_labels_and_empty_cells():
@@ -193,15 +210,13 @@ def test_layouts_labels_and_empty_cells():
         ({"order": [0, -1, 2]}, ValueError, r"order\[1\] is -1"),
         ({"order": [1, 0, 1]}, ValueError, r"order\[2\] is 1; it repeats"),
         ({"order": [0, 0.5, 1]}, ValueError, "whole number"),
-        ({"order": list("abc")}, TypeError, "sort keys go in keys="),
-        ({}, TypeError, "either order"),
-        ({"order": [0, 1, 2], "keys": ([0] * 3, [0] * 3)}, TypeError, "either order"),
-        ({"keys": [1, 2, 3]}, TypeError, "must be a pair"),
-        ({"keys": ("day", "acc")}, TypeError, "one sort key for each"),
-        ({"keys": ([1, 2], [1, 2, 3])}, ValueError, r"keys\[0\] has length 2"),
-        ({"keys": ([1, 2, 3], [1, None, 3])}, ValueError, r"keys\[1\]\[1\] is None"),
-        ({"keys": (np.array([1, np.nan, 3]), [1, 2, 3])}, ValueError, "cannot be missing"),
-        ({"keys": ([1, 2, 3], [1, "a", 3])}, TypeError, "cannot be sorted"),
+        ({"order": list("abc")}, TypeError, "sort keys come as a pair"),
+        ({"order": None}, TypeError, "order is a permutation"),
+        ({"order": ("day", "acc")}, TypeError, "one sort key for each"),
+        ({"order": ([1, 2], [1, 2, 3])}, ValueError, r"order\[0\] has length 2"),
+        ({"order": ([1, 2, 3], [1, None, 3])}, ValueError, r"order\[1\]\[1\] is None"),
+        ({"order": (np.array([1, np.nan, 3]), [1, 2, 3])}, ValueError, "cannot be missing"),
+        ({"order": ([1, 2, 3], [1, "a", 3])}, TypeError, "cannot be sorted"),
         ({"order": [0, 1, 2], "force": 1}, TypeError, "force must be"),
         ({"order": [0, 1, 2], "force": (3, "up")}, ValueError, "x has length 3"),
         ({"order": [0, 1, 2], "force": (0, "out")}, ValueError, "'up', 'down'"),

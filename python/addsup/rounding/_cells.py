@@ -121,7 +121,7 @@ def count_total(total: Cells, grid: Grid) -> int:
 
 
 def draw_seed(seed: Any) -> int:
-    """Return 64 random bits from anything that seeds a NumPy generator."""
+    """Return a seed for the cores, from anything that seeds a NumPy generator."""
     try:
         generator = np.random.default_rng(seed)
     except (TypeError, ValueError) as error:

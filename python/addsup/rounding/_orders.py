@@ -16,9 +16,14 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
+def is_pair_of_keys(order: Any) -> bool:
+    """Tell two sort keys from a permutation, whose items are single numbers."""
+    return isinstance(order, tuple | list) and len(order) == 2 and any(map(np.iterable, order))
+
+
 def read_permutation(order: Any, size: int) -> NDArray[np.int64]:
     """Return an order that lists each position once."""
-    hint = "sort keys go in keys="
+    hint = "sort keys come as a pair, one for each order"
     try:
         positions = as_integers(order, "order")
     except (TypeError, ValueError) as error:

@@ -15,9 +15,10 @@ _RUN = 2**16
 
 def ranks(array: NDArray[Any]) -> NDArray[np.int64]:
     """Return each value's place among the distinct values, in ascending order."""
-    values = array.tolist()
-    distinct = list(set(values))
-    # One long sort would not answer Ctrl-C.
-    runs = [sorted(distinct[start : start + _RUN]) for start in range(0, len(distinct), _RUN)]
-    rank = {value: k for k, value in enumerate(heapq.merge(*runs))}
-    return np.fromiter(map(rank.__getitem__, values), np.int64, len(values))
+    # In runs, because one long call of sorted, set or map would not answer Ctrl-C.
+    runs = [array[start : start + _RUN].tolist() for start in range(0, len(array), _RUN)]
+    rank: dict[Any, int] = {}
+    for value in heapq.merge(*(sorted(set(run)) for run in runs)):
+        rank.setdefault(value, len(rank))
+    places = (np.fromiter(map(rank.__getitem__, run), np.int64, len(run)) for run in runs)
+    return np.concatenate([np.empty(0, np.int64), *places])

@@ -13,7 +13,7 @@ from addsup._core import rounding as core
 from addsup._labels import Labels, common_labels
 from addsup._results import Result, result
 from addsup.rounding._cells import Cells, read_grid
-from addsup.rounding._orders import read_permutation, sort_by
+from addsup.rounding._orders import is_pair_of_keys, read_permutation, sort_by
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -38,12 +38,11 @@ class TwoWayRounding(Result):
 
 def round_two_way(
     x: Any,
-    order: Any = None,
+    order: Any,
     decimals: int = 0,
     *,
     step: Amount | None = None,
     force: tuple[int, Literal["up", "down"]] | None = None,
-    keys: tuple[Any, Any] | None = None,
 ) -> TwoWayRounding:
     """Round numbers so that their running totals hold in two orders.
 
@@ -54,9 +53,11 @@ def round_two_way(
     ----------
     x : array_like, dict or pandas.Series
         The numbers. A float means the decimal that prints it. NaN is an empty cell and stays NaN.
-    order : array_like of int
+    order : array_like of int, or a pair of array_like
         The second order, as `numpy.argsort` gives it: ``x[order]`` lists the numbers in that
-        order. The first order is that of `x`.
+        order, and the first order is that of `x`. Or a sort key for each of the two orders, such
+        as ``(dates, accounts)``. A key may have several columns, the most significant first.
+        Equal keys keep the order of `x`.
     decimals : int, default 0
         Decimal places to keep; -3 rounds to thousands.
     step : number, optional
@@ -64,10 +65,6 @@ def round_two_way(
     force : (int, {"up", "down"}), optional
         The position of one number that must go to its ceiling or its floor. The result is the
         best under that condition. An exact multiple stays where it is.
-    keys : (array_like, array_like), optional
-        Instead of `order`, a sort key for each of the two orders, such as dates and accounts.
-        A key may have several columns, the first being the most significant. Equal keys keep the
-        order of `x`.
 
     Returns
     -------
@@ -82,18 +79,11 @@ def round_two_way(
     size = len(cells.amounts)
     grid = read_grid(decimals, step, cells.kind)
     forced, up = _read_force(force, size)
-    if (order is None) == (keys is None):
-        raise TypeError("give either order, a permutation, or keys, a pair of sort keys")
     steps = to_steps(cells.amounts, grid.step)
     first: NDArray[np.int64] | slice
-    if keys is None:
-        first, second = slice(None), read_permutation(order, size)
-        ups, miss = core.round_two_way(steps.remainder, steps.denominator, second, forced, up)
-    else:
-        if not isinstance(keys, tuple | list) or len(keys) != 2:
-            raise TypeError("keys must be a pair: a sort key for each of the two orders")
-        common_labels(**{"x": x, "keys[0]": keys[0], "keys[1]": keys[1]})
-        first, second = (sort_by(key, f"keys[{k}]", size) for k, key in enumerate(keys))
+    if is_pair_of_keys(order):
+        common_labels(**{"x": x, "order[0]": order[0], "order[1]": order[1]})
+        first, second = (sort_by(key, f"order[{k}]", size) for k, key in enumerate(order))
         place = np.empty(size, np.int64)
         place[first] = np.arange(size)
         forced = int(place[forced]) if force else forced
@@ -101,6 +91,9 @@ def round_two_way(
             steps.remainder[first], steps.denominator, place[second], forced, up
         )
         ups = ups[place]
+    else:
+        first, second = slice(None), read_permutation(order, size)
+        ups, miss = core.round_two_way(steps.remainder, steps.denominator, second, forced, up)
     one = steps.denominator
     if steps.full:
         remainders, one = steps.full
