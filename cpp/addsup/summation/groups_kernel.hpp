@@ -1,0 +1,22 @@
+// The pass that adds each value to the estimate of its group.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "addsup/summation/estimate.hpp"
+#include "addsup/support/cpu.hpp"
+
+namespace addsup::summation {
+
+// Padded so that none straddles a cache line.
+struct alignas(32) Group {
+  Estimate total;
+  bool seen = false;
+};
+
+// Returns false, and stops, at a code that names no group.
+ADDSUP_DECLARE_KERNELS(bool add_to_groups(std::span<Group> groups, std::span<const double> x,
+                                          const std::int64_t* codes, std::int64_t first);)
+
+}  // namespace addsup::summation

@@ -1,0 +1,66 @@
+"""The public `cumsum`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from addsup._core import summation as core
+from addsup._labels import Labels
+from addsup.summation._exact import to_exact
+from addsup.summation._terms import Terms, is_masked_array, join_parts, read_axis, read_terms
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+def cumsum(
+    x: Any, axis: int | str | None = None, *, skipna: bool = False, decimal: bool = False
+) -> Any:
+    """Return the running sums, each one exact and then rounded once.
+
+    Parameters
+    ----------
+    x : array_like
+        Numbers of any type that `sum` takes. Masked values add nothing, and stay masked.
+    axis : int, optional
+        The axis to run along. By default the array is flattened, as in NumPy, and a DataFrame
+        runs down its columns, as in pandas.
+    skipna : bool
+        Let NaN add nothing, as ``numpy.nancumsum`` does.
+    decimal : bool
+        As for `sum`.
+
+    Returns
+    -------
+    array
+        Entry k equals ``sum(x[:k + 1])``. pandas objects and dicts keep their labels.
+
+    Examples
+    --------
+    >>> addsup.cumsum([1e16, 1.0, -1e16]).tolist()
+    [1e+16, 1e+16, 1.0]
+    """
+    labels = Labels.of(x)
+    terms = read_terms(x, "x", skipna)
+    values = terms.filled()
+    if axis is None and labels.columns is None:
+        values = values.reshape(-1)
+    along = read_axis(0 if axis is None else axis, values.ndim)
+    parts = Terms(values, None, terms.skip_nan).parts()
+    answers = join_parts([_running(part, along, decimal) for part in parts], values.dtype)
+    if is_masked_array(x):
+        return np.ma.masked_array(answers, np.ma.getmaskarray(x).reshape(answers.shape).copy())
+    return labels.attach(answers)
+
+
+def _running(terms: Terms, axis: int, printed: bool) -> NDArray[Any]:
+    values = terms.values
+    if terms.compiled and not printed:
+        out = np.empty_like(values, np.float64 if values.itemsize == 8 else np.float32)
+        core.cumsum(values, axis, out, terms.skip_nan)
+        return out
+    exact = to_exact(terms.filled(nan=True), printed)
+    totals = exact.fold(lambda array, dtype: array.cumsum(axis, dtype), values.shape[axis])
+    return exact.answers(totals)

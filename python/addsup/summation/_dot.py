@@ -1,0 +1,73 @@
+"""The public `dot`: shapes and labels around the sums of products."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from addsup._arrays import as_threads
+from addsup._labels import is_pandas
+from addsup.summation._dask import row_products_lazily
+from addsup.summation._products import as_rows, row_products
+from addsup.summation._terms import is_dask, read_terms
+
+
+def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
+    """Return the exact sum of exact products, rounded once.
+
+    No product is rounded, even one that is too large or too small for a float.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Vectors or matrices of any type that `sum` takes. As in ``numpy.dot``, the last axis of
+        `x` meets the only or last but one axis of `y`, and nothing is conjugated. A masked value
+        counts as zero. pandas objects must have the same labels along the axes that meet.
+    threads : int, optional
+        As for `sum`.
+
+    Returns
+    -------
+    scalar or array
+        Of NumPy's result type for floats, and exact for integers, ``Decimal`` and ``Fraction``.
+        Lazy if either input is a Dask array.
+
+    Examples
+    --------
+    >>> float(addsup.dot([1e8 + 1, 1e16], [1e8 - 1, -1]))
+    -1.0
+    """
+    count = as_threads(threads)
+    a, b = (v if is_dask(v) else read_terms(v, name).filled() for v, name in ((x, "x"), (y, "y")))
+    for name, array in (("x", a), ("y", b)):
+        if array.ndim == 0:
+            raise ValueError(f"{name} must be a vector or a matrix, not a single number")
+    if b.ndim > 1:
+        b = b.swapaxes(-1, -2)
+    # Lengths that Dask does not know yet are NaN, and pass.
+    if abs(a.shape[-1] - b.shape[-1]) > 0:
+        raise ValueError(
+            f"x and y are not aligned: x has {a.shape[-1]} values to sum over, "
+            f"but y has {b.shape[-1]}"
+        )
+    if is_pandas(x) and is_pandas(y) and not x.axes[-1].equals(y.index):
+        raise ValueError("x and y have different labels, or the same in another order; align them")
+    if is_dask(a) or is_dask(b):
+        return row_products_lazily(a, b)
+    answers = row_products(as_rows(a), as_rows(b), count).reshape(a.shape[:-1] + b.shape[:-1])
+    if answers.ndim == 0:
+        return answers[()]
+    return _labelled(answers, x, y) if max(a.ndim, b.ndim) == 2 else answers
+
+
+def _labelled(answers: np.ndarray[Any, Any], x: Any, y: Any) -> Any:
+    index = x.index if is_pandas(x) and x.ndim == 2 else None
+    columns = y.columns if is_pandas(y) and y.ndim == 2 else None
+    if index is None and columns is None:
+        return answers
+    pandas = sys.modules["pandas"]
+    if answers.ndim == 2:
+        return pandas.DataFrame(answers, index, columns)
+    return pandas.Series(answers, columns if index is None else index)

@@ -1,0 +1,103 @@
+"""Turning group keys of any kind into small whole numbers."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from addsup._arrays import native
+from addsup._core import summation as core
+from addsup._labels import unlabelled
+from addsup.summation._exact import narrowed
+from addsup.summation._terms import is_masked_array
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_MOST_AT_ONCE = 2**19
+
+
+class Coding(NamedTuple):
+    """Row i has the key ``keys[codes[i] - first]``. Some keys may have no row."""
+
+    codes: NDArray[np.int64]
+    keys: NDArray[Any]
+    first: int = 0
+    order: NDArray[np.intp] | None = None  # what sorts the keys, unless they are sorted
+
+
+def encode(groups: Any) -> Coding:
+    """Number the keys. All missing keys form one group, which sorts last."""
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and isinstance(getattr(groups, "dtype", None), pandas.api.extensions.ExtensionDtype):
+        codes, keys = pandas.factorize(groups, sort=True, use_na_sentinel=False)
+        return Coding(native(codes, np.int64), np.asarray(keys))
+    keys = _as_keys(groups)
+    if keys.dtype.kind in "biu" and keys.size:
+        least, most = int(keys.min()), int(keys.max())
+        # Keys that lie close together serve as their own codes.
+        if most - least < max(len(keys) // 4, 4096) and most < 2**63 - 1:
+            span = np.arange(least, most + 1).astype(keys.dtype.type)
+            return Coding(native(keys, np.int64), span, least)
+    if keys.dtype.kind in "biufmMSU" and keys.dtype.char != "g":
+        return _encode_bytes(keys)
+    return _encode_objects(keys.astype(object, copy=False))
+
+
+def _as_keys(groups: Any) -> NDArray[Any]:
+    groups = list(groups) if isinstance(groups, Iterator) else unlabelled(groups)
+    if isinstance(groups, list | tuple):
+        # NumPy would turn 1 into "1" beside a string, and tuples into rows.
+        types = set(map(type, groups))
+        if len(types) > 1 or not all(issubclass(kind, float | np.generic) for kind in types):
+            keys = np.fromiter(groups, object, len(groups))
+            return narrowed(keys) if types == {int} else keys.astype(bool) if types == {bool} else keys
+    keys = np.asarray(groups)
+    if keys.ndim != 1:
+        raise ValueError(f"groups must be one-dimensional, but has shape {keys.shape}")
+    if is_masked_array(groups) and groups.mask.any():
+        return np.where(groups.mask, np.array(None), keys.astype(object))
+    return keys
+
+
+def _encode_bytes(keys: NDArray[Any]) -> Coding:
+    if keys.dtype.kind == "f":
+        # Equal keys need equal bytes: one zero and one NaN.
+        keys = np.where(np.isnan(keys), keys.dtype.type("nan"), keys + keys.dtype.type(0))
+    keys = native(keys, keys.dtype.newbyteorder("="))
+    codes, firsts = core.number_keys(keys.view(np.uint8).reshape(len(keys), keys.itemsize))
+    distinct = keys[firsts]
+    return Coding(codes, distinct, 0, np.argsort(distinct))
+
+
+def _encode_objects(keys: NDArray[Any]) -> Coding:
+    numbers: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
+    codes = np.empty(len(keys), np.int64)
+    try:
+        # In pieces, so that Ctrl-C is heard.
+        for start in range(0, len(keys), _MOST_AT_ONCE):
+            piece = keys[start : start + _MOST_AT_ONCE].tolist()
+            codes[start : start + len(piece)] = np.fromiter(map(numbers.__getitem__, piece), np.int64, len(piece))
+    except TypeError as error:
+        raise TypeError(f"groups must hold hashable keys: {error}") from None
+    distinct = list(numbers)
+    missing = [k for k, key in enumerate(distinct) if _is_missing(key)]
+    if len(missing) > 1:
+        merged = np.arange(len(distinct))
+        merged[missing] = missing[0]
+        codes = merged[codes]
+    order = sorted(set(range(len(distinct))).difference(missing))
+    # Keys that cannot be compared stay in the order of their first rows.
+    with suppress(TypeError):
+        order = sorted(order, key=distinct.__getitem__)
+    return Coding(codes, np.fromiter(distinct, object, len(distinct)), 0, np.array(order + missing, np.intp))
+
+
+def _is_missing(key: Any) -> bool:
+    return key is None or key is getattr(sys.modules.get("pandas"), "NA", None) or bool(key != key)

@@ -1,0 +1,135 @@
+"""The public `sum` and `mean`: arguments in, and answers back in the caller's container."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from addsup._arrays import as_threads
+from addsup._core import summation as core
+from addsup._labels import is_pandas
+from addsup.summation._dask import reduce_lazily
+from addsup.summation._reduce import reduce
+from addsup.summation._terms import Axes, is_dask, is_masked_array, kept_shape, read_axes, read_terms
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_quick_sum = core.quick_sum
+_float64 = np.float64
+
+
+def sum(
+    x: Any,
+    axis: int | str | tuple[int, ...] | None = None,
+    *,
+    keepdims: bool = False,
+    skipna: bool = False,
+    threads: int | None = None,
+    decimal: bool = False,
+) -> Any:
+    """Return the exact sum, rounded once.
+
+    The answer is the same, bit for bit, for any order, memory layout, thread count and processor.
+
+    Parameters
+    ----------
+    x : array_like
+        Floats, complex numbers, integers, booleans, ``Decimal`` or ``Fraction``, in any array,
+        iterable, dict, pandas object or Dask array. Masked values are left out.
+    axis : int or tuple of int, optional
+        The axes to sum over; all of them by default, for a DataFrame too.
+    keepdims : bool
+        Keep the summed axes, with length one.
+    skipna : bool
+        Leave out NaN and pandas' missing values.
+    threads : int, optional
+        The most threads to use; by default one for each CPU that the process may run on.
+    decimal : bool
+        Read each float as the shortest decimal that prints it, so that 0.1 is one tenth.
+
+    Returns
+    -------
+    scalar or array
+        Floats are rounded to the type of `x`, ties to even. Integers come as 64-bit integers, or
+        as Python integers if a sum does not fit. ``Decimal`` and ``Fraction`` are exact. pandas
+        objects keep their labels, and a Dask array gives a lazy Dask array.
+
+    Examples
+    --------
+    >>> float(addsup.sum([1e16, 1.0, -1e16]))
+    1.0
+    """
+    if axis is None and not (keepdims or skipna or decimal) and threads in (None, 1):
+        total = _quick_sum(x)
+        if total is not None:
+            return _float64(total)
+    return _reduce(x, axis, keepdims, skipna, threads, decimal, False)
+
+
+def mean(
+    x: Any,
+    axis: int | str | tuple[int, ...] | None = None,
+    *,
+    keepdims: bool = False,
+    skipna: bool = False,
+    threads: int | None = None,
+    decimal: bool = False,
+) -> Any:
+    """Return the exact sum over the count, rounded once.
+
+    Parameters
+    ----------
+    x, axis, keepdims, skipna, threads, decimal
+        As for `sum`. Values that are left out do not count.
+
+    Returns
+    -------
+    scalar or array
+        Of the type of `x` for floats, and float64 for integers. The mean of ``Fraction`` values
+        is exact, and that of ``Decimal`` values is rounded by the current decimal context.
+
+    Warns
+    -----
+    RuntimeWarning
+        For a mean of no values, which is NaN.
+
+    Examples
+    --------
+    >>> float(addsup.mean([1.5e308, 1.5e308]))
+    1.5e+308
+    """
+    return _reduce(x, axis, keepdims, skipna, threads, decimal, True)
+
+
+def _reduce(
+    x: Any, axis: Any, keepdims: bool, skipna: bool, threads: Any, printed: bool, mean: bool
+) -> Any:
+    threads = as_threads(threads)
+    if is_dask(x):
+        return reduce_lazily(x, read_axes(axis, x.ndim), keepdims, skipna, printed, mean)
+    terms = read_terms(x, "x", skipna)
+    axes = read_axes(axis, terms.values.ndim)
+    answers = reduce(terms, axes, mean, printed, threads)
+    if is_masked_array(x) and terms.values.size:
+        empty = terms._replace(skip_nan=False).counts(axes) == 0
+        answers = np.ma.masked_array(answers, empty)
+    elif mean and np.any(answers != answers) and not terms.counts(axes).all():
+        warnings.warn("Mean of empty slice", RuntimeWarning, stacklevel=3)
+    if keepdims:
+        answers = answers.reshape(kept_shape(terms.values.shape, axes, True))
+    if answers.ndim == 0:
+        return answers[()]
+    return _labelled(answers, x, axes) if is_pandas(x) else answers
+
+
+def _labelled(answers: NDArray[Any], x: Any, axes: Axes) -> Any:
+    pandas = sys.modules["pandas"]
+    labels = [None if k in axes else index for k, index in enumerate(x.axes)]
+    if answers.ndim == 2:
+        return pandas.DataFrame(answers, *labels)
+    index = next((index for index in labels if index is not None), None)
+    return pandas.Series(answers, index, name=x.name if x.ndim == 1 else None)

@@ -1,0 +1,158 @@
+"""The immutable state of an Accumulator, and its stored form.
+
+Format 1 is a dict of plain types: ``count``; ``type``, a name from `_TYPES`; ``places``, the
+decimal places to show; and ``parts``, with the real part and, if there is one, the imaginary
+part. A part is ``[numerator, denominator, flags]``: the finite sum in hexadecimal, and the bits
+1 (met -0), 2 (met another finite value), 4 (met +inf), 8 (met -inf) and 16 (met NaN).
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from addsup._amounts import from_fraction, to_fraction
+from addsup._amounts.exact import places_of, written_places
+from addsup._stored import check_format
+from addsup.summation._exact import narrowed
+from addsup.summation._partials import (
+    MINUS_INFINITY,
+    MINUS_ZERO,
+    NOT_A_NUMBER,
+    OTHER_FINITE,
+    PLUS_INFINITY,
+    Partials,
+)
+from addsup.summation._rational import round_fraction
+from addsup.summation._reduce import exact_totals
+from addsup.summation._terms import Terms, join_parts
+
+_FORMAT = 1
+_MOST_PLACES = 10_000
+
+# A total takes the last of these that it has met.
+_TYPES = ("none", "int", "float16", "float32", "float64", "longdouble", "decimal", "fraction")
+_FLOAT_NAMES = {"e": "float16", "f": "float32", "d": "float64", "g": "longdouble"}
+
+
+class Part(NamedTuple):
+    """A real sum: its finite terms exactly, and flags for the rest."""
+
+    finite: Fraction = Fraction(0)
+    flags: int = 0
+
+    @classmethod
+    def of(cls, total: Any) -> Part:
+        """Read an exact total of any type."""
+        if isinstance(total, float) or (isinstance(total, Decimal) and not total.is_finite()):
+            infinity = PLUS_INFINITY if float(total) > 0 else MINUS_INFINITY
+            return cls(flags=NOT_A_NUMBER if math.isnan(total) else infinity)
+        return cls(to_fraction(total), OTHER_FINITE)
+
+    def special(self) -> float | None:
+        """Return the infinity, NaN or -0 that the sum is, if it is one."""
+        if self.flags >= PLUS_INFINITY | MINUS_INFINITY:
+            return math.nan
+        if self.flags >= PLUS_INFINITY:
+            return math.inf if self.flags & PLUS_INFINITY else -math.inf
+        return -0.0 if self.flags == MINUS_ZERO else None
+
+
+@dataclass(frozen=True)
+class Total:
+    """The exact sum and count of some values, and the type that their sum takes."""
+
+    count: int = 0
+    type: str = "none"
+    places: int = 0
+    parts: tuple[Part, ...] = (Part(),)
+
+    @classmethod
+    def of(cls, terms: Terms) -> Total:
+        """Sum all the terms."""
+        axes = tuple(range(terms.values.ndim))
+        name = _FLOAT_NAMES.get(terms.values.dtype.char.lower(), "float64")
+        parts, places = [], 0
+        for part in terms.parts():
+            if part.compiled:
+                partials = Partials.of(part, axes)
+                parts.append(Part(partials.fraction(), partials.flags.item()))
+                count = partials.counts.item()
+            else:
+                exact, totals = exact_totals(part, axes)
+                parts.append(Part.of(totals.item()))
+                count, places = int(part.counts(axes)), written_places(totals.flat)
+                name = name if exact.kind == "float" else exact.kind
+        return cls(count, name, places, tuple(parts)) if count else cls()
+
+    def __add__(self, other: Total) -> Total:
+        name = max(self.type, other.type, key=_TYPES.index)
+        pairs = zip_longest(self.parts, other.parts, fillvalue=Part())
+        parts = tuple(Part(a.finite + b.finite, a.flags | b.flags) for a, b in pairs)
+        if len(parts) == 2 and name in ("decimal", "fraction"):
+            raise TypeError("complex numbers cannot be added to Decimal or Fraction values")
+        return Total(self.count + other.count, name, max(self.places, other.places), parts)
+
+    def answer(self, mean: bool) -> Any:
+        """Return the sum or the mean in the total's type."""
+        if self.count == 0:
+            return np.float64(math.nan if mean else 0)
+        divisor = self.count if mean else 1
+        finite, special = self.parts[0].finite, self.parts[0].special()
+        if self.type == "fraction":
+            return special or finite / divisor
+        if self.type == "decimal":
+            total = Decimal(str(special)) if special else from_fraction(finite, "decimal", self.places)
+            return total / divisor if mean else total
+        if self.type == "int" and not mean:
+            return narrowed(np.array(int(finite), object))[()]
+        dtype = np.dtype("float64" if self.type == "int" else self.type)
+        rounded = [
+            np.array(round_fraction(part.finite / divisor, dtype) if special is None else special, dtype)
+            for part, special in ((part, part.special()) for part in self.parts)
+        ]
+        return join_parts(rounded, np.result_type(dtype, np.complex64) if len(rounded) == 2 else dtype)[()]
+
+    def stored(self) -> dict[str, Any]:
+        """Return the newest stored form."""
+        parts = [[f"{p.finite.numerator:x}", f"{p.finite.denominator:x}", p.flags] for p in self.parts]
+        return {"format": _FORMAT, "count": self.count, "type": self.type, "places": self.places, "parts": parts}
+
+    @classmethod
+    def restored(cls, state: Any) -> Total:
+        """Read a stored form; raise ValueError unless it is one that `stored` could write."""
+        _check(isinstance(state, dict), "state")
+        check_format(state.get("format"), _FORMAT, "Accumulator")
+        count, name, places, parts = (state.get(k) for k in ("count", "type", "places", "parts"))
+        _check(type(count) is int and count >= 0, "count")
+        _check(type(name) is str and name in _TYPES and (name == "none") == (count == 0), "type")
+        _check(type(places) is int and 0 <= places <= _MOST_PLACES, "places")
+        most = 2 if name in ("float32", "float64", "longdouble") else 1
+        _check(type(parts) is list and 1 <= len(parts) <= most, "sum")
+        return cls(count, name, places, tuple(_restored_part(part, name) for part in parts))
+
+
+def _restored_part(stored: Any, name: str) -> Part:
+    _check(type(stored) is list and list(map(type, stored)) == [str, str, int], "sum")
+    top, bottom, flags = stored
+    _check(re.fullmatch("-?[0-9a-f]+/[1-9a-f][0-9a-f]*", f"{top}/{bottom}"), "sum")
+    finite = Fraction(int(top, 16), int(bottom, 16))
+    _check(0 <= flags < 2 * NOT_A_NUMBER and (flags & OTHER_FINITE or not finite), "flags")
+    if name in ("none", "int"):
+        _check(finite.denominator == 1 and flags == (OTHER_FINITE if name == "int" else 0), "sum")
+    elif name != "fraction":
+        binary = finite.denominator.bit_count() == 1
+        _check(binary or (name == "decimal" and places_of(finite.denominator)), "sum")
+    return Part(finite, flags)
+
+
+def _check(holds: object, what: str) -> None:
+    if not holds:
+        raise ValueError(f"the stored Accumulator is damaged: its {what} is not valid")
