@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bench.peers.measure import Figure, Ratio
 
-FAMILIES = ("summation", "rounding", "convex", "storage", "trees", "subsets", "command")
+FAMILIES = ("summation", "addition", "rounding", "convex", "storage", "trees", "subsets", "command")
 
 
 def describe(row: Ratio | Figure) -> str:

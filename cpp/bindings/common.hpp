@@ -61,10 +61,12 @@ py::object stop_reason(Stop stop);
 
 void bind_support(py::module_& module);
 void bind_summation(py::module_& module);
+void bind_addition(py::module_& module);
 void bind_rounding(py::module_& module);
 void bind_convex(py::module_& module);
 void bind_storage(py::module_& module);
 void bind_trees(py::module_& module);
 void bind_subsets(py::module_& module);
+void bind_chain(py::module_& module);
 
 }  // namespace addsup::bindings

@@ -32,11 +32,13 @@ PYBIND11_MODULE(_core, core) {
   core.attr("cpu") = active_cpu() == Cpu::avx2 ? "avx2" : "baseline";
   for (const auto& [name, bind] : {std::pair{"support", &bind_support},
                                    {"summation", &bind_summation},
+                                   {"addition", &bind_addition},
                                    {"rounding", &bind_rounding},
                                    {"convex", &bind_convex},
                                    {"storage", &bind_storage},
                                    {"trees", &bind_trees},
-                                   {"subsets", &bind_subsets}}) {
+                                   {"subsets", &bind_subsets},
+                                   {"chain", &bind_chain}}) {
     py::module_ submodule = core.def_submodule(name);
     bind(submodule);
   }

@@ -104,6 +104,8 @@ def to_plain(value: Any) -> Any:
 
 def brief(value: Any) -> str:
     """Show a field on one line: in full if it is small, else by its size."""
+    if isinstance(value, int) and value.bit_length() > 256:
+        return f"<{value.bit_length()}-bit integer>"
     if isinstance(value, np.generic):
         return repr(value.item())
     if isinstance(value, np.ndarray) or is_pandas(value):

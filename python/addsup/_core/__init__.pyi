@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from . import addition as addition
+from . import chain as chain
 from . import convex as convex
 from . import rounding as rounding
 from . import storage as storage
