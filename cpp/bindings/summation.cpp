@@ -33,7 +33,8 @@ Axis axis_of(const py::array& x, py::ssize_t k) {
 }
 
 // Keeps the first `kept` axes, with the outputs in C order. `mask` is None or booleans like x.
-Reduction reduction_of(const py::array& x, const py::object& mask, py::ssize_t kept, bool skip_nan) {
+Reduction reduction_of(const py::array& x, const py::object& mask, py::ssize_t kept,
+                       bool skip_nan) {
   Source source = source_of(x);
   source.skip_nan = skip_nan;
   const py::ssize_t* mask_strides = nullptr;
@@ -70,12 +71,13 @@ PyObject* quick_sum(PyObject* /*module*/, PyObject* argument) {
   if (Py_TYPE(argument) != Api::get().PyArray_Type_) Py_RETURN_NONE;
   const auto x = py::reinterpret_borrow<py::array>(argument);
   const py::dtype type = x.dtype();
-  if ((x.flags() & kPlain) != kPlain || type.num() != Api::NPY_DOUBLE_ ||
-      type.byteorder() != '=' || x.size() > kLongest) {
+  if ((x.flags() & kPlain) != kPlain || type.num() != Api::NPY_DOUBLE_ || type.byteorder() != '=' ||
+      x.size() > kLongest) {
     Py_RETURN_NONE;
   }
   try {
-    return PyFloat_FromDouble(summation::sum({static_cast<const double*>(x.data()), static_cast<std::size_t>(x.size())}));
+    return PyFloat_FromDouble(
+        summation::sum({static_cast<const double*>(x.data()), static_cast<std::size_t>(x.size())}));
   } catch (const std::bad_alloc&) {
     return PyErr_NoMemory();
   }
@@ -106,15 +108,18 @@ void bind_reductions(py::module_& module) {
     run([&, to = mutable_view(out)](Budget& budget) { reduce(job, mean, to, threads, budget); });
     return out;
   });
-  module.def("reduce_exactly", [](const py::array& x, const py::object& mask, py::ssize_t kept, bool skip_nan) {
-    const Reduction job = reduction_of(x, mask, kept, skip_nan);
-    return to_tuple(run([&](Budget& budget) { return reduce_exactly(job, budget); }));
-  });
+  module.def("reduce_exactly",
+             [](const py::array& x, const py::object& mask, py::ssize_t kept, bool skip_nan) {
+               const Reduction job = reduction_of(x, mask, kept, skip_nan);
+               return to_tuple(run([&](Budget& budget) { return reduce_exactly(job, budget); }));
+             });
   module.def("round_partials", [](int low, std::size_t width, const Array<std::int64_t>& digits,
                                   const Array<std::uint8_t>& flags,
                                   const Array<std::int64_t>& counts, int bytes, bool mean) {
-    const PartialsView rows{low + ExactSum::kUnitLimb, width, view(digits), view(flags), view(counts)};
-    return to_array(run([&](Budget& budget) { return round_partials(rows, format_of(bytes), mean, budget); }));
+    const PartialsView rows{low + ExactSum::kUnitLimb, width, view(digits), view(flags),
+                            view(counts)};
+    return to_array(
+        run([&](Budget& budget) { return round_partials(rows, format_of(bytes), mean, budget); }));
   });
   module.def("dot", [](const py::array& x, const py::array& y, int bytes, std::size_t threads) {
     require(x.shape(1) == y.shape(1), "the vectors differ in length");
@@ -143,9 +148,8 @@ void bind_groups(py::module_& module) {
     source.skip_nan = skip_nan;
     Array<double> sums(groups);
     Array<bool> seen(groups);
-    run([&, along = axis_of(x, 0), to = mutable_view(sums), marks = mutable_view(seen)](Budget& budget) {
-      sum_groups(source, along, view(codes), first, to, marks, budget);
-    });
+    run([&, along = axis_of(x, 0), to = mutable_view(sums), marks = mutable_view(seen)](
+            Budget& budget) { sum_groups(source, along, view(codes), first, to, marks, budget); });
     return py::make_tuple(sums, seen);
   });
   module.def("number_keys", [](const Array<std::uint8_t>& keys) {

@@ -20,17 +20,20 @@ class Pair {
         y_row_(y.rows.step * (output % y.rows.size)) {}
 
   void add_to(Estimate& total, std::size_t threads, Budget& budget) const {
-    in_pieces(total, x_.along.size, threads, budget, [&](Estimate& to, std::size_t begin, std::size_t end) {
-      return feed(begin, end, [&](auto a, auto b) { ADDSUP_DISPATCH(add_products(to, a, b)); });
-    });
+    in_pieces(total, x_.along.size, threads, budget,
+              [&](Estimate& to, std::size_t begin, std::size_t end) {
+                return feed(begin, end,
+                            [&](auto a, auto b) { ADDSUP_DISPATCH(add_products(to, a, b)); });
+              });
   }
 
   void add_to(ExactSum& total, std::size_t threads, Budget& budget) const {
-    in_pieces(total, x_.along.size, threads, budget, [&](ExactSum& to, std::size_t begin, std::size_t end) {
-      return feed(begin, end, [&](auto a, auto b) {
-        for (std::size_t k = 0; k < a.size(); ++k) to.add_product(a[k], b[k]);
-      });
-    });
+    in_pieces(total, x_.along.size, threads, budget,
+              [&](ExactSum& to, std::size_t begin, std::size_t end) {
+                return feed(begin, end, [&](auto a, auto b) {
+                  for (std::size_t k = 0; k < a.size(); ++k) to.add_product(a[k], b[k]);
+                });
+              });
   }
 
  private:
@@ -38,7 +41,8 @@ class Pair {
     return v.source.format.bytes == format.bytes && v.source.readable(v.along.step);
   }
 
-  static std::span<const double> doubles(const Vectors& v, Place first, std::size_t count, Buffer& buffer) {
+  static std::span<const double> doubles(const Vectors& v, Place first, std::size_t count,
+                                         Buffer& buffer) {
     if (in_place(v, kDouble)) return {v.source.at<double>(first), count};
     v.source.gather(first, {count, v.along.step}, buffer.data());
     return {buffer.data(), count};

@@ -120,7 +120,8 @@ void columns(Estimates to, Tile<T> x) {
 }  // namespace
 
 void add_run(Estimate& to, std::span<const double> x, Care care) {
-  (care == Care::tight ? run<Care::tight, double> : run<Care::quick, double>)(to, x.data(), x.size());
+  (care == Care::tight ? run<Care::tight, double> : run<Care::quick, double>)(to, x.data(),
+                                                                              x.size());
 }
 
 void add_run(Estimate& to, std::span<const float> x, Care care) {

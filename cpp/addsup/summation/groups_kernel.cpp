@@ -14,7 +14,8 @@ bool add_to_groups(std::span<Group> groups, std::span<const double> x, const std
   const auto offset = static_cast<std::uint64_t>(first);
   for (std::size_t i = 0; i < x.size(); ++i) {
     if (scattered && i + kAhead < x.size()) {
-      prefetch(groups.data(), (static_cast<std::uint64_t>(codes[i + kAhead]) - offset) * sizeof(Group));
+      prefetch(groups.data(),
+               (static_cast<std::uint64_t>(codes[i + kAhead]) - offset) * sizeof(Group));
     }
     const std::uint64_t code = static_cast<std::uint64_t>(codes[i]) - offset;
     if (code >= groups.size()) return false;

@@ -112,7 +112,8 @@ void cumulative_sum(const Source& source, const Walk& lines, Axis along, Out* ou
       scanner.side_by_side(base, {count, across.step});
     });
   } else {
-    lines.for_runs(0, lines.size(), 1, [&](Place base, std::size_t /*one*/) { scanner.line(base); });
+    lines.for_runs(0, lines.size(), 1,
+                   [&](Place base, std::size_t /*one*/) { scanner.line(base); });
   }
 }
 

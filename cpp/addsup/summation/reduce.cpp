@@ -25,10 +25,7 @@ bool goes_across(const Reduction& job) {
 class Line {
  public:
   Line(const Reduction& job, std::size_t threads, Budget& budget)
-      : job_(job),
-        terms_(job.summed.size()),
-        threads_(threads),
-        budget_(budget) {}
+      : job_(job), terms_(job.summed.size()), threads_(threads), budget_(budget) {}
 
   // Returns the count of terms.
   std::size_t estimate(Place base, Estimate& total) {
@@ -81,8 +78,8 @@ void add_all_rows(Columns& columns, const Walk& summed, Place base, Care care, P
 // Rounds a range of the outputs. Each task has its own.
 class Rounder {
  public:
-  Rounder(const Reduction& job, bool mean, std::span<double> out,
-          std::size_t threads, Budget& budget)
+  Rounder(const Reduction& job, bool mean, std::span<double> out, std::size_t threads,
+          Budget& budget)
       : job_(job), mean_(mean), out_(out), line_(job, threads, budget), pacer_(budget) {}
 
   void along(Place base) {
@@ -150,9 +147,8 @@ double sum(std::span<const double> x) {
   return total.round(kDouble);
 }
 
-
-void reduce(const Reduction& job, bool mean, std::span<double> out,
-            std::size_t threads, Budget& budget) {
+void reduce(const Reduction& job, bool mean, std::span<double> out, std::size_t threads,
+            Budget& budget) {
   const std::size_t outputs = job.kept.size();
   const std::size_t terms = std::max<std::size_t>(job.summed.size(), 1);
   const bool across = goes_across(job);

@@ -26,8 +26,8 @@ double sum(std::span<const double> x);
 
 // Writes each sum or mean in the source's format. A mean of nothing is NaN.
 // `threads` is 0 for every usable CPU.
-void reduce(const Reduction& job, bool mean, std::span<double> out,
-            std::size_t threads, Budget& budget);
+void reduce(const Reduction& job, bool mean, std::span<double> out, std::size_t threads,
+            Budget& budget);
 
 Partials reduce_exactly(const Reduction& job, Budget& budget);
 

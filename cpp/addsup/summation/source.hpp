@@ -51,7 +51,8 @@ std::size_t feed(const Source& source, const Walk& walk, Place base, std::size_t
   constexpr std::size_t kShortestInPlace = 64;
   constexpr std::size_t kLongestInPlace = std::size_t{1} << 15;
   const Axis inner = walk.inner();
-  if (source.readable(inner.step) && (inner.size >= kShortestInPlace || inner.size == walk.size())) {
+  if (source.readable(inner.step) &&
+      (inner.size >= kShortestInPlace || inner.size == walk.size())) {
     walk.for_runs(begin, end, kLongestInPlace, [&](Place place, std::size_t count) {
       if (source.format.bytes == kDouble.bytes) {
         take(std::span(source.at<double>(base + place), count));

@@ -11,7 +11,13 @@ import numpy as np
 
 from addsup._errors import LimitError
 from addsup.summation._partials import Partials
-from addsup.summation._products import CORE_TYPES, as_rows, product_partials, product_type, real_type
+from addsup.summation._products import (
+    CORE_TYPES,
+    as_rows,
+    product_partials,
+    product_type,
+    real_type,
+)
 from addsup.summation._reduce import reduce
 from addsup.summation._terms import Axes, is_masked_array, join_parts, kept_shape, read_terms
 
@@ -86,7 +92,9 @@ def _tree(x: Any, start: Any, axes: Axes, keepdims: bool, dtype: np.dtype[Any], 
     )
 
 
-def _start(chunk: Any, axis: Axes, keepdims: bool, skipna: bool, computing_meta: bool = False) -> Any:
+def _start(
+    chunk: Any, axis: Axes, keepdims: bool, skipna: bool, computing_meta: bool = False
+) -> Any:
     if computing_meta:
         return chunk
     parts = [Partials.of(part, axis) for part in read_terms(chunk, "x", skipna).parts()]

@@ -83,7 +83,9 @@ def to_exact(values: NDArray[Any], printed: bool = False, kind: Kind | None = No
     convert = _to_integer if kind == "int" else _to_decimal if kind == "decimal" else _to_rational
     if printed and kind == "float":
         convert = _to_decimal
-    return Exact(_each(values, lambda item: convert(_as_printed(item) if printed else item)), kind, dtype)
+    return Exact(
+        _each(values, lambda item: convert(_as_printed(item) if printed else item)), kind, dtype
+    )
 
 
 def _printed_units(values: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None:

@@ -35,7 +35,9 @@ class Coding(NamedTuple):
 def encode(groups: Any) -> Coding:
     """Number the keys. All missing keys form one group, which sorts last."""
     pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(getattr(groups, "dtype", None), pandas.api.extensions.ExtensionDtype):
+    if pandas is not None and isinstance(
+        getattr(groups, "dtype", None), pandas.api.extensions.ExtensionDtype
+    ):
         codes, keys = pandas.factorize(groups, sort=True, use_na_sentinel=False)
         return Coding(native(codes, np.int64), np.asarray(keys))
     keys = _as_keys(groups)
@@ -57,7 +59,9 @@ def _as_keys(groups: Any) -> NDArray[Any]:
         types = set(map(type, groups))
         if len(types) > 1 or not all(issubclass(kind, float | np.generic) for kind in types):
             keys = np.fromiter(groups, object, len(groups))
-            return narrowed(keys) if types == {int} else keys.astype(bool) if types == {bool} else keys
+            return (
+                narrowed(keys) if types == {int} else keys.astype(bool) if types == {bool} else keys
+            )
     keys = np.asarray(groups)
     if keys.ndim != 1:
         raise ValueError(f"groups must be one-dimensional, but has shape {keys.shape}")
@@ -83,7 +87,9 @@ def _encode_objects(keys: NDArray[Any]) -> Coding:
         # In pieces, so that Ctrl-C is heard.
         for start in range(0, len(keys), _MOST_AT_ONCE):
             piece = keys[start : start + _MOST_AT_ONCE].tolist()
-            codes[start : start + len(piece)] = np.fromiter(map(numbers.__getitem__, piece), np.int64, len(piece))
+            codes[start : start + len(piece)] = np.fromiter(
+                map(numbers.__getitem__, piece), np.int64, len(piece)
+            )
     except TypeError as error:
         raise TypeError(f"groups must hold hashable keys: {error}") from None
     distinct = list(numbers)
@@ -96,7 +102,9 @@ def _encode_objects(keys: NDArray[Any]) -> Coding:
     # Keys that cannot be compared stay in the order of their first rows.
     with suppress(TypeError):
         order = sorted(order, key=distinct.__getitem__)
-    return Coding(codes, np.fromiter(distinct, object, len(distinct)), 0, np.array(order + missing, np.intp))
+    return Coding(
+        codes, np.fromiter(distinct, object, len(distinct)), 0, np.array(order + missing, np.intp)
+    )
 
 
 def _is_missing(key: Any) -> bool:

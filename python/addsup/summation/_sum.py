@@ -13,7 +13,14 @@ from addsup._core import summation as core
 from addsup._labels import is_pandas
 from addsup.summation._dask import reduce_lazily
 from addsup.summation._reduce import reduce
-from addsup.summation._terms import Axes, is_dask, is_masked_array, kept_shape, read_axes, read_terms
+from addsup.summation._terms import (
+    Axes,
+    is_dask,
+    is_masked_array,
+    kept_shape,
+    read_axes,
+    read_terms,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -109,21 +109,35 @@ class Total:
         if self.type == "fraction":
             return special or finite / divisor
         if self.type == "decimal":
-            total = Decimal(str(special)) if special else from_fraction(finite, "decimal", self.places)
+            total = (
+                Decimal(str(special)) if special else from_fraction(finite, "decimal", self.places)
+            )
             return total / divisor if mean else total
         if self.type == "int" and not mean:
             return narrowed(np.array(int(finite), object))[()]
         dtype = np.dtype("float64" if self.type == "int" else self.type)
         rounded = [
-            np.array(round_fraction(part.finite / divisor, dtype) if special is None else special, dtype)
+            np.array(
+                round_fraction(part.finite / divisor, dtype) if special is None else special, dtype
+            )
             for part, special in ((part, part.special()) for part in self.parts)
         ]
-        return join_parts(rounded, np.result_type(dtype, np.complex64) if len(rounded) == 2 else dtype)[()]
+        return join_parts(
+            rounded, np.result_type(dtype, np.complex64) if len(rounded) == 2 else dtype
+        )[()]
 
     def stored(self) -> dict[str, Any]:
         """Return the newest stored form."""
-        parts = [[f"{p.finite.numerator:x}", f"{p.finite.denominator:x}", p.flags] for p in self.parts]
-        return {"format": _FORMAT, "count": self.count, "type": self.type, "places": self.places, "parts": parts}
+        parts = [
+            [f"{p.finite.numerator:x}", f"{p.finite.denominator:x}", p.flags] for p in self.parts
+        ]
+        return {
+            "format": _FORMAT,
+            "count": self.count,
+            "type": self.type,
+            "places": self.places,
+            "parts": parts,
+        }
 
     @classmethod
     def restored(cls, state: Any) -> Total:

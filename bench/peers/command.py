@@ -1,0 +1,82 @@
+"""The command on a million rows, and the cost of importing the package."""
+
+import contextlib
+import io
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from addsup.cli import main
+from bench.peers.measure import Figure, Rows, compare
+
+ROWS = 10**6
+_PANDAS = "import pandas, sys; print(pandas.read_csv(sys.argv[1])['amount'].sum())"
+
+
+def _python(*arguments: str) -> str:
+    return subprocess.run(
+        [sys.executable, *arguments], capture_output=True, text=True, check=True
+    ).stdout
+
+
+def _in_process(*arguments: str) -> str:
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        main(arguments)
+    return out.getvalue()
+
+
+def million_rows(seed: int) -> Rows:
+    rng = np.random.default_rng(seed)
+    ledger = pd.DataFrame(
+        {
+            "id": np.arange(ROWS),
+            "date": np.datetime64("2024-01-01") + rng.integers(0, 366, ROWS),
+            "customer": rng.choice([f"Customer {k}" for k in range(1000)], ROWS),
+            "amount": rng.integers(-(10**4), 10**7, ROWS) / 100,
+        }
+    )
+
+    def same(ours: str, theirs: float | str) -> bool:
+        return bool(np.isclose(float(json.loads(ours)["value"]), float(theirs), rtol=1e-12))
+
+    def with_pandas(path: str) -> Callable[[], float]:
+        return lambda: pd.read_csv(path)["amount"].sum()
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder, "ledger.csv"))
+        flags = ("sum", path, "--column", "amount", "--json")
+        for shape, table in (("4 columns", ledger), ("1 column", ledger[["amount"]])):
+            table.to_csv(path, index=False, float_format="%.2f")
+            work = f"addsup sum, 10^6 rows, {shape}"
+            yield compare(
+                work,
+                "pandas.read_csv",
+                partial(_in_process, *flags),
+                with_pandas(path),
+                same,
+                0.333,
+            )
+            ours, theirs = (
+                partial(_python, "-m", "addsup", *flags),
+                partial(_python, "-c", _PANDAS, path),
+            )
+            yield compare(f"{work}, whole process", "pandas.read_csv", ours, theirs, same, 0.333)
+
+
+def import_time(seed: int) -> Rows:
+    script = (
+        "from time import perf_counter as now; a = now(); import numpy; b = now(); "
+        "import addsup; print(b - a, now() - b)"
+    )
+    numpy, addsup = np.array([_python("-c", script).split() for _ in range(15)], float).min(axis=0)
+    yield Figure("import addsup, after import numpy", 100 * addsup / numpy, "% of numpy's time", 30)
+
+
+CASES = [million_rows, import_time]

@@ -1,0 +1,198 @@
+// Splitting delimited text into cells, and reducing cells to shapes and words.
+#include "addsup/support/delimited.hpp"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <stdexcept>
+#include <unordered_map>
+
+#include "addsup/support/errors.hpp"
+
+namespace addsup {
+namespace {
+
+bool is_space(int c) { return c == ' ' || c == '\t'; }
+bool is_line_end(int c) { return c == '\n' || c == '\r'; }
+bool is_digit(int c) { return c >= '0' && c <= '9'; }
+int to_lower(int c) { return c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c; }
+bool is_letter(int c) { return c >= 0x80 || (to_lower(c) >= 'a' && to_lower(c) <= 'z'); }
+
+class Splitter {
+ public:
+  Splitter(std::string_view input, char separator)
+      : at_(input.data()), end_(input.data() + input.size()), separator_(separator) {
+    for (const char c : {separator, '\n', '\r'}) ends_cell_[static_cast<std::uint8_t>(c)] = true;
+    if (separator == ' ') ends_cell_['\t'] = true;
+    cells_.text.resize(input.size());
+    cells_.cell_start.reserve(input.size() / 4);
+    cells_.cell_start.push_back(0);
+    cells_.row_start.push_back(0);
+    out_ = cells_.text.data();
+  }
+
+  Cells split(Budget& budget) && {
+    Pacer pacer(budget);
+    while (at_ != end_) {
+      std::uint32_t count = 0;
+      std::uint32_t width = 0;
+      do {
+        pacer.poll();
+        ++count;
+        if (copy_cell()) width = count;
+      } while (take_separator());
+      cells_.row_start.push_back(cells_.cell_start.size() - 1);
+      cells_.row_width.push_back(width);
+    }
+    cells_.text.resize(cells_.cell_start.back());
+    return std::move(cells_);
+  }
+
+ private:
+  [[nodiscard]] bool ends_cell(const char* at) const {
+    return at == end_ || ends_cell_[static_cast<std::uint8_t>(*at)];
+  }
+
+  [[nodiscard]] const char* skip_padding(const char* at) const {
+    while (at != end_ && (*at == ' ' || (*at == '\t' && separator_ == ' '))) ++at;
+    return at;
+  }
+
+  // Returns whether the cell holds anything but spaces.
+  bool copy_cell() {
+    std::uint8_t* const start = out_;
+    const char* first = skip_padding(at_);
+    if (separator_ == ' ') at_ = first;
+    if (first != end_ && *first == '"') copy_quoted(first + 1);
+    // Locals, because a byte store could alias the members.
+    const char* at = at_;
+    std::uint8_t* out = out_;
+    while (!ends_cell(at)) *out++ = *at++;
+    at_ = at;
+    out_ = out;
+    cells_.cell_start.push_back(out - cells_.text.data());
+    return !std::all_of(start, out, is_space);
+  }
+
+  void copy_quoted(const char* at) {
+    bool several_lines = false;
+    for (; at != end_; ++at) {
+      if (*at == '"' && (++at == end_ || *at != '"')) {
+        // Text after the closing quote is harmless on one line, but across lines it shows
+        // that this quote was meant to open a later cell.
+        if (several_lines && !ends_cell(separator_ == ' ' ? at : skip_padding(at))) break;
+        at_ = at;
+        return;
+      }
+      several_lines = several_lines || is_line_end(*at);
+      *out_++ = *at;
+    }
+    throw std::invalid_argument("row " + std::to_string(cells_.row_start.size()) +
+                                ": a cell opens a quote (\") that is never closed");
+  }
+
+  // Returns whether another cell follows in this row.
+  bool take_separator() {
+    if (at_ == end_) return false;
+    const char c = *at_++;
+    if (c == '\r' && at_ != end_ && *at_ == '\n') ++at_;
+    return !is_line_end(c);
+  }
+
+  const char* at_;
+  const char* end_;
+  char separator_;
+  std::array<bool, 256> ends_cell_{};
+  Cells cells_;
+  std::uint8_t* out_;
+};
+
+std::span<const std::uint8_t> cell_text(const CellsView& cells, std::size_t cell) {
+  return cells.text.subspan(cells.cell_start[cell],
+                            cells.cell_start[cell + 1] - cells.cell_start[cell]);
+}
+
+// Writes the shape and returns the digits.
+std::int64_t take_shape(std::span<const std::uint8_t> text, std::string& shape) {
+  constexpr std::int64_t kFull = 100'000'000'000'000'000;
+  shape.assign(text.begin(), text.end());
+  std::int64_t digits = 0;
+  bool seen = false;
+  for (char& c : shape) {
+    if (is_digit(c)) {
+      digits = digits < 0 || digits >= kFull ? -1 : digits * 10 + (c - '0');
+      if (seen || c != '0') c = '9';
+      seen = true;
+    } else if (seen && to_lower(c) == 'e') {
+      break;
+    }
+  }
+  return digits;
+}
+
+}  // namespace
+
+Cells split_cells(std::string_view input, char separator, Budget& budget) {
+  if (input.size() >= std::numeric_limits<std::uint32_t>::max() - 1) {
+    throw LimitError("the text is 4 GiB or more");
+  }
+  return Splitter(input, separator).split(budget);
+}
+
+Shapes column_shapes(const CellsView& cells, std::span<const std::int64_t> rows, std::size_t column,
+                     Budget& budget) {
+  Pacer pacer(budget);
+  Shapes result;
+  result.shape.reserve(rows.size());
+  result.digits.reserve(rows.size());
+  std::unordered_map<std::string, std::int32_t> known;
+  std::string shape;
+  for (const std::int64_t row : rows) {
+    pacer.poll();
+    const std::size_t cell = cells.row_start[row] + column;
+    const bool present = cell < cells.row_start[row + 1];
+    result.digits.push_back(
+        take_shape(present ? cell_text(cells, cell) : cells.text.first(0), shape));
+    const auto [place, added] = known.try_emplace(shape, static_cast<std::int32_t>(known.size()));
+    if (added) result.distinct.push_back(shape);
+    result.shape.push_back(place->second);
+  }
+  return result;
+}
+
+std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::span<const std::string> words,
+                                         Budget& budget) {
+  std::array<bool, 256> starts_word{};
+  for (const std::string& word : words) starts_word[static_cast<std::uint8_t>(word[0])] = true;
+  const auto is_word = [&](auto first, auto last) {
+    return starts_word[to_lower(*first)] &&
+           std::ranges::any_of(words, [&](const std::string& word) {
+             return std::equal(first, last, word.begin(), word.end(), [](int a, char b) {
+               return to_lower(a) == static_cast<std::uint8_t>(b);
+             });
+           });
+  };
+  const auto has_word = [&](std::span<const std::uint8_t> text) {
+    const auto letter = [](int c) { return is_letter(c); };
+    const auto first = std::ranges::find_if(text, letter);
+    if (first == text.end()) return false;
+    const auto last = std::find_if(text.rbegin(), text.rend(), letter);
+    return is_word(first, std::find_if_not(first, text.end(), letter)) ||
+           is_word(std::find_if_not(last, text.rend(), letter).base(), last.base());
+  };
+
+  Pacer pacer(budget);
+  std::vector<std::int64_t> found;
+  for (std::size_t row = 0; row + 1 < cells.row_start.size(); ++row) {
+    for (std::size_t cell = cells.row_start[row]; cell < cells.row_start[row + 1]; ++cell) {
+      pacer.poll();
+      if (has_word(cell_text(cells, cell))) {
+        found.push_back(static_cast<std::int64_t>(row));
+        break;
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace addsup

@@ -1,0 +1,50 @@
+// The per-cell work of reading a delimited text file; every judgement is left to the caller.
+//
+// A column of a million numbers has only a few dozen shapes ("$9,999.99"), so the caller can
+// afford to study each shape with care and apply the verdict to all its cells at once.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "addsup/support/budget.hpp"
+
+namespace addsup {
+
+// Cell c is text[cell_start[c], cell_start[c + 1]), with its quotes undone. Row r holds the cells
+// [row_start[r], row_start[r + 1]), of which those from row_width[r] on are blank.
+struct Cells {
+  std::vector<std::uint8_t> text;
+  std::vector<std::uint32_t> cell_start, row_start, row_width;
+};
+
+struct CellsView {
+  std::span<const std::uint8_t> text;
+  std::span<const std::uint32_t> cell_start, row_start;
+};
+
+// Splits UTF-8 text of under 4 GiB at `separator` and at LF, CRLF or CR. A space as separator
+// stands for any run of spaces and tabs. Throws std::invalid_argument for a quote that would
+// swallow the rows after it.
+Cells split_cells(std::string_view input, char separator, Budget& budget);
+
+// A cell's shape is its text with each digit replaced by 9, except a leading 0 and an exponent.
+struct Shapes {
+  std::vector<std::string> distinct;  // in order of first appearance
+  std::vector<std::int32_t> shape;    // for each row, an index into `distinct`
+  std::vector<std::int64_t> digits;   // the digits before any exponent; -1 past 18 of them
+};
+
+// A row too short to have the column counts as blank there. Rows must be in range.
+Shapes column_shapes(const CellsView& cells, std::span<const std::int64_t> rows, std::size_t column,
+                     Budget& budget);
+
+// The rows, ascending, in which a cell begins or ends with one of the words. The words are in
+// lower case, and ASCII letters match in either case.
+std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::span<const std::string> words,
+                                         Budget& budget);
+
+}  // namespace addsup

@@ -1,0 +1,5 @@
+"""``python -m addsup`` runs the command."""
+
+from addsup.cli import main
+
+raise SystemExit(main())

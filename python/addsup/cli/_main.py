@@ -1,0 +1,116 @@
+"""Parsing the command line, running one subcommand, and turning failures into exit codes."""
+
+import argparse
+import importlib
+import io
+import json
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import addsup
+from addsup.cli import _options, _report, _save
+from addsup.cli._messages import note
+from addsup.cli._outcome import Exit
+
+# Each is a module in _commands with EXAMPLE, add_arguments(parser) and run(args).
+COMMANDS = {
+    "sum": "add up columns exactly",
+    "round": "round a table so that its totals hold",
+    "split": "share a total in proportion to weights",
+    "match": "find the amounts that make up a payment",
+    "knapsack": "pick the best items under a budget",
+    "partition": "cut a tree into parts of limited weight",
+    "flow": "find the cheapest flow in a series-parallel network",
+    "storage": "schedule a battery against prices",
+}
+_EXIT_CODES = "exit codes: 0 solved, 2 bad input, 3 infeasible or no match, 4 stopped early"
+
+
+def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+    # A shortened flag would stop working on the day that a longer one shared its prefix.
+    parser = argparse.ArgumentParser(
+        prog="addsup",
+        description="Numbers that have to add up.",
+        epilog=_EXIT_CODES,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"addsup {addsup.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            usage="%(prog)s FILE [options]",
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        if name in argv:
+            module = importlib.import_module(f"addsup.cli._commands.{name}")
+            command.description = (module.__doc__ or "").strip()
+            command.epilog = f"example:\n  addsup {name} {module.EXAMPLE}\n\n{_EXIT_CODES}"
+            command.set_defaults(run=module.run, plot=None)
+            module.add_arguments(command)
+            _options.add_files(command)
+    return parser
+
+
+def _execute(args: argparse.Namespace) -> Exit:
+    if args.json and args.output == "-":
+        raise ValueError("--json and -o - both want standard output; choose one")
+    _save.check_targets(args.output, args.plot)
+    outcome = args.run(args)
+    if args.output is not None:
+        _save.save_table(outcome, args.output)
+    if args.plot is not None:
+        _save.save_plot(outcome, args.plot)
+    if args.json:
+        print(json.dumps(outcome.to_dict(), allow_nan=False))
+    elif args.output != "-":
+        _report.show(outcome)
+    sys.stdout.flush()
+    return Exit(outcome.exit)
+
+
+def run(argv: Sequence[str] | None) -> int:
+    """Run the command line and return its exit code; no failure ends in a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    argv = sys.argv[1:] if argv is None else argv
+    try:
+        args = _parser(argv).parse_args(argv or ["--help"])
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(str(message))
+            return _execute(args)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        return _fail("interrupted", Exit.INTERRUPTED)
+    except BrokenPipeError:
+        # The reader has all it wants; without this, Python's last flush would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.SOLVED
+    except addsup.InfeasibleError as error:
+        return _fail(f"infeasible: {error}", Exit.INFEASIBLE)
+    except addsup.UnboundedError as error:
+        return _fail(f"unbounded: {error}", Exit.INFEASIBLE)
+    except OSError as error:
+        return _fail(
+            f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}"
+        )
+    except MemoryError:
+        return _fail("error: the problem does not fit in memory")
+    except OverflowError as error:
+        return _fail(f"error: a number is too large ({error})")
+    except ValueError as error:
+        return _fail(f"error: {error}")
+    except Exception as error:
+        if os.environ.get("ADDSUP_TRACEBACK"):
+            raise
+        return _fail(f"a fault in addsup: {error!r}; ADDSUP_TRACEBACK=1 shows where", Exit.FAULT)
+
+
+def _fail(message: str, code: Exit = Exit.BAD_INPUT) -> Exit:
+    note(message)
+    return code

@@ -1,0 +1,132 @@
+"""A file as rows of text cells, with its separator found."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from addsup import LimitError
+from addsup._core import support as core
+from addsup.cli._read.numerals import STORED, parse
+
+MOST_COLUMNS = 16_384
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " ", "none": "\n"}
+_SAMPLED_ROWS = 200
+
+
+class Dialect(NamedTuple):
+    """How the input was saved, so that the output can be saved alike."""
+
+    separator: str = ","
+    encoding: str = "utf-8"
+    newline: str = "\n"
+
+
+class Grid:
+    """The cells of a file. Rows and columns count from 0, blank rows included."""
+
+    def __init__(self, text: bytes, dialect: Dialect) -> None:
+        self.dialect = dialect
+        self._text, self._cells, self._rows, widths = core.split_cells(text, dialect.separator)
+        self._view = self._text.data
+        self.widths: NDArray[np.uint32] = widths  # up to the last cell that is not blank
+        if widths.max(initial=0) > MOST_COLUMNS:
+            raise LimitError(f"the file has more than {MOST_COLUMNS:,} columns")
+
+    @classmethod
+    def of_rows(cls, rows: Iterable[Iterable[str]]) -> "Grid":
+        """Make a grid from cells that are already apart."""
+        lines = (",".join('"' + c.replace('"', '""') + '"' if c else "" for c in r) for r in rows)
+        return cls("".join(line + "\n" for line in lines).encode(errors="replace"), Dialect())
+
+    def __len__(self) -> int:
+        return len(self.widths)
+
+    def cell_counts(self, rows: NDArray[np.int64]) -> NDArray[np.uint32]:
+        """Return how many cells each row has, blank ones included."""
+        return np.diff(self._rows)[rows]
+
+    def raw(self, row: int, column: int) -> str:
+        """Return one cell, with the mark of a workbook's number if it has one."""
+        if column >= self.widths[row]:
+            return ""
+        cell = int(self._rows[row]) + column
+        return str(self._view[self._cells[cell] : self._cells[cell + 1]], "utf-8")
+
+    def text(self, row: int, column: int) -> str:
+        """Return one cell as the user sees it."""
+        return self.raw(row, column).removeprefix(STORED)
+
+    def row(self, row: int) -> list[str]:
+        """Return a row's raw cells up to the last that is not blank."""
+        return [self.raw(row, column) for column in range(self.widths[row])]
+
+    def shapes(
+        self, rows: NDArray[np.int64], column: int
+    ) -> tuple[list[str], NDArray[np.int32], NDArray[np.int64]]:
+        """Return a column's distinct shapes, and each cell's shape and digits: delimited.hpp."""
+        return core.column_shapes(self._text, self._cells, self._rows, rows, column)
+
+    def rows_with_word(self, words: Iterable[str]) -> NDArray[np.int64]:
+        """Return the rows in which a cell begins or ends with one of the words."""
+        # The core folds the case of ASCII letters alone.
+        forms = {form for word in words for form in (word, word.title(), word.upper())}
+        folded = sorted({form.encode().lower().decode() for form in forms})
+        return core.rows_with_word(self._text, self._cells, self._rows, folded)
+
+
+def split(text: bytes, encoding: str, separator: str | None, decimal: str | None) -> Grid:
+    """Split delimited text, finding the separator unless it is given."""
+    head = text[: 2**17]
+    ending = re.search(rb"\r\n?|\n", head)
+    if len(head) < len(text):
+        head = head[: max(head.rfind(b"\n"), head.rfind(b"\r")) + 1] or head
+    if separator is None:
+        declared = re.match(rb'"?sep=([ -~\t])"?[\r\n]', head, re.IGNORECASE)
+        separator = declared[1].decode() if declared else _find_separator(head, decimal)
+    return Grid(text, Dialect(separator, encoding, ending[0].decode() if ending else "\n"))
+
+
+def _sample(head: bytes, separator: str) -> list[list[str]]:
+    head = head.decode(errors="ignore").encode()
+    # The sample may end inside quotes, and a wrong separator misplaces them.
+    for attempt in (head, head + b'"', head.replace(b'"', b"")):
+        try:
+            grid = Grid(attempt, Dialect(separator))
+        except ValueError:
+            continue
+        return [grid.row(row)[:50] for row in np.flatnonzero(grid.widths)[:_SAMPLED_ROWS]]
+    return []
+
+
+def _find_separator(head: bytes, decimal: str | None) -> str:
+    """Pick the separator that sets numbers apart; commas last, since they also stand in numbers."""
+    samples = {s: _sample(head, s) if s.encode() in head else [] for s in "\t;|,"}
+    scores = {s: sum(len(r) > 1 and any(map(parse, r)) for r in samples[s]) for s in samples}
+    lines = [row[0] for row in _sample(head, "\n")]
+    for mark in "\t;|":
+        if lines and all(line.endswith(mark) for line in lines):
+            return mark
+    alone = sum(parse(line) is not None for line in lines)
+    if not any(scores.values()):
+        scores = {s: 0 if alone else sum(len(row) > 1 for row in samples[s]) for s in samples}
+    best = max(scores.values())
+    if best == 0:
+        # Separators that only trail a single column must still come off.
+        return next((s for s in "\t;|," if any(line.endswith(s) for line in lines)), "\n")
+    separator = next(s for s in scores if 2 * scores[s] >= best)
+    with_comma = [line for line in lines if "," in line and re.search(r"\d,|,\d", line)]
+    if separator != "," or not with_comma or not all(map(parse, with_comma)):
+        return separator
+    # Every line with a comma is also one number, so only a header can tell.
+    first = lines.index(with_comma[0])
+    if any("," in line for line in lines[max(first - 2, 0) : first]):
+        return ","
+    if first > 0 or decimal is not None or len({line.count(",") for line in lines}) > 1:
+        return "\n"
+    raise ValueError(
+        f'"{with_comma[0]}" in the first row could be one number or several columns; '
+        "say --separator none or --separator comma"
+    )

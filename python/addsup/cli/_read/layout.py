@@ -1,0 +1,247 @@
+"""Where a table stands in a file: titles above, header rows, body, and notes below."""
+
+import re
+import statistics
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from addsup.cli._messages import note, quoted
+from addsup.cli._read.grid import Grid
+from addsup.cli._read.numerals import Kind, kind_of, strip
+
+_SAMPLED_CELLS = 4000
+_MOST_TITLES = 40
+_YEAR = re.compile(r"(?:18|19|20|21)\d\d")
+_UNIT = re.compile(
+    r"[(\[].*[^-\d.,\s].*[)\]]|in \S+|[^\w\s]|[A-Z]{3}(?:/\w+)?|[kMG]?Wh?|k?[gm]|t|h"
+)
+_REMARK = re.compile(r"[*#`†]\s*[^\W\d]?[^A-Z\d].*|```|(?i:sources?|notes?)\b.*")
+
+
+class Layout(NamedTuple):
+    """Row numbers of the header and of the body, without blank rows."""
+
+    header: list[int]
+    body: NDArray[np.int64]
+
+
+class _Row:
+    """One row's cells that are not blank, by column."""
+
+    def __init__(self, grid: Grid, index: int) -> None:
+        self.index = index
+        cells = grid.row(index)
+        kinds = ((column, kind_of(cell)) for column, cell in enumerate(cells))
+        self.kinds = {column: kind for column, kind in kinds if kind is not Kind.BLANK}
+        self.text = {column: strip(cells[column]) for column in self.kinds}
+
+    def columns(self, *kinds: Kind) -> set[int]:
+        return {column for column, kind in self.kinds.items() if kind in kinds}
+
+
+def is_year(text: str) -> bool:
+    """Tell a plain four-digit year."""
+    return _YEAR.fullmatch(text) is not None
+
+
+def sample_rows(grid: Grid, rows: NDArray[np.int64]) -> list[int]:
+    """Return the first rows, and a spread of the others."""
+    count = max(_SAMPLED_CELLS // max(int(grid.widths.max(initial=0)), 1), _MOST_TITLES) // 2
+    rest = rows[count:]
+    return [*rows[:count].tolist(), *rest[:: max(len(rest) // count, 1)].tolist()]
+
+
+def find_layout(grid: Grid, skip_rows: int | None, header_rows: int | None) -> Layout:
+    """Find the table; the two counts override what would be found."""
+    filled = np.flatnonzero(grid.widths)
+    filled = filled[filled >= (skip_rows or 0)]
+    if not len(filled):
+        raise ValueError("the file is empty" if not skip_rows else "--skip-rows leaves no rows")
+    finder = _Finder(grid, filled)
+    if header_rows is None:
+        header, start = finder.find_header()
+    else:
+        top = 0 if skip_rows is not None else finder.count_titles()
+        header, start = filled[top : top + header_rows].tolist(), top + header_rows
+    body = filled[start : finder.find_end(start)]
+    if not len(body):
+        raise ValueError("the file has no data rows")
+    return Layout(header, body)
+
+
+class _Finder:
+    """Judges rows by which columns usually hold numbers and dates."""
+
+    def __init__(self, grid: Grid, filled: NDArray[np.int64]) -> None:
+        self.grid, self.filled = grid, filled
+        self.sample = [_Row(grid, index) for index in sample_rows(grid, filled)]
+        self.head = [_Row(grid, index) for index in filled[:_MOST_TITLES].tolist()]
+        numeric = [len(row.kinds) for row in self.sample if row.columns(Kind.NUMBER)]
+        self.usual = statistics.median_high(numeric or [len(row.kinds) for row in self.sample])
+        # Titles and footnotes would outvote the numbers of a short table.
+        voters = [row for row in self.sample if not self.is_title(row)]
+        count = Counter(cell for row in voters for cell in row.kinds.items())
+        self.figures, self.dates = (
+            {c for (c, k), n in count.items() if k is kind and 2 * n >= count[c, Kind.TEXT] - 1}
+            for kind in (Kind.NUMBER, Kind.DATE)
+        )
+
+    def is_title(self, row: _Row) -> bool:
+        lone = len(row.kinds) <= 1 and not row.columns(Kind.NUMBER, Kind.DATE)
+        return not row.kinds or (lone and self.usual > 1)
+
+    def count_titles(self) -> int:
+        return next((k for k, row in enumerate(self.head) if not self.is_title(row)), 0)
+
+    def has_data(self, row: _Row) -> bool:
+        numbers = row.columns(Kind.NUMBER, Kind.BROKEN) & self.figures
+        return bool(numbers or row.columns(Kind.DATE) & self.dates)
+
+    def find_header(self) -> tuple[list[int], int]:
+        """Return the header's rows, and where among the filled rows the body starts."""
+        if not self.figures:
+            top = self.count_titles()
+            return [int(self.filled[top])], top + 1
+        first = next((k for k in range(len(self.head)) if self.starts_data(k)), len(self.head))
+        start = first
+        # Section titles, and rows with no figure at all, may stand between header and data.
+        while start and not self.names_figures(self.head[start - 1]):
+            start -= 1
+        while start > 1 and self.is_spoiled_data(self.head[start - 1], self.head[start - 2]):
+            start -= 1
+        if start == 0 or self.is_mistyped(self.head[start - 1]):
+            start = max(start - 1, min(self.count_titles(), first))
+            self.check_headless(self.head[start])
+            return [], start
+        top = start - 1
+        while top and start - top < 3 and self.continues_header(self.head[top - 1], self.head[top]):
+            top -= 1
+        header = [row.index for row in self.head[top:start]]
+        # A rule of dashes, or a row of units that gives none, has neither a label nor a figure.
+        ruled = self.usual > 1 and start < first and not self.head[start].columns(Kind.TEXT)
+        return header, start + ruled
+
+    def starts_data(self, k: int) -> bool:
+        row = self.head[k]
+        return self.has_data(row) and not self.is_numbered_header(k) and not self.is_metadata(k)
+
+    def names_figures(self, row: _Row) -> bool:
+        named = row.columns(Kind.TEXT, Kind.DATE, Kind.NUMBER) & self.figures
+        named |= {c for c in self.figures if row.text.get(c, "").lower() == "x"}
+        return bool(named) and not (self.is_title(row) and 0 in row.kinds)
+
+    def names_everything(self, row: _Row) -> bool:
+        names = {row.text[c] for c in row.columns(Kind.TEXT)}
+        return len(names) >= self.usual and self.figures <= row.kinds.keys()
+
+    def is_numbered_header(self, k: int) -> bool:
+        """Tell column names that are numbers: years, (1) (2) (3), or a count beside no label."""
+        row = self.head[k]
+        numbers = {c: row.text[c] for c in sorted(row.columns(Kind.NUMBER))}
+        texts = list(numbers.values())
+        if len(texts) > 1 and texts == [f"({n})" for n in range(1, len(texts) + 1)]:
+            return True
+        if not numbers or any(
+            self.names_everything(above) for above in self.head[max(k - 2, 0) : k]
+        ):
+            return False
+        below = [other for other in self.sample if other.index > row.index]
+        if not below or not all(text.isascii() and text.isdigit() for text in texts):
+            return False
+        steps = set(np.diff([float(text) for text in texts]).tolist())
+        if (
+            k == 0
+            and 0 not in row.kinds
+            and len(steps) == 1
+            and all(0 in r.kinds for r in below[:5])
+        ):
+            return True
+        years_below = [is_year(other.text.get(c, "")) for other in below for c in numbers]
+        if not all(map(is_year, texts)) or 2 * sum(years_below) > len(years_below):
+            return False
+        regular = all(0 < step <= 10 for step in steps) or all(-10 <= step < 0 for step in steps)
+        return regular and (len(texts) > 1 or bool(row.columns(Kind.TEXT) & self.figures))
+
+    def is_metadata(self, k: int) -> bool:
+        """Tell a row such as ``Account, 12345`` above the real header."""
+        row = self.head[k]
+        if len(row.kinds) > 2 and len(row.kinds) >= self.usual:
+            return False
+        header = next((r for r in self.head[k + 1 :] if self.names_everything(r)), None)
+        if header is None or self.has_data(header):
+            return False
+        if row.text.get(0, "").endswith(":") or row.text.get(0, "").startswith("#"):
+            return True
+        if any(self.names_everything(above) for above in self.head[:k]):
+            return False
+        after_blank = self.grid.widths[header.index - 1] == 0 and self.usual > 1
+        return len(row.kinds) < self.usual or bool(after_blank and row.kinds.get(0) is Kind.TEXT)
+
+    def is_spoiled_data(self, row: _Row, above: _Row) -> bool:
+        """Tell a first data row with words for a number from a second header row."""
+        cells = [row.text[c] for c in row.kinds.keys() & self.figures]
+        if not self.names_everything(above) or above.index + 1 < row.index:
+            return False
+        if all(map(_UNIT.fullmatch, cells)) or above.text.get(0, "").endswith(":"):
+            return False
+        if self.usual == 1:
+            titled = _is_remark(above.text.get(0, "")) or above.text.get(0, "").startswith("sep=")
+            return not titled and (
+                bool(re.search(r"\d", cells[0])) or " " not in above.text.get(0, " ")
+            )
+        return len(cells) + len(self.dates) < 2 and bool(row.columns(Kind.TEXT) - self.figures)
+
+    def is_mistyped(self, row: _Row) -> bool:
+        """Tell a headless file's first number with a slip in it, such as ``1O.5``."""
+        cells = [row.text[c] for c in row.columns(Kind.TEXT) & self.figures]
+        return len(cells) == 1 and re.fullmatch(r"\W?\d[\W\d]*\w?[\W\d]*", cells[0]) is not None
+
+    def continues_header(self, row: _Row, below: _Row) -> bool:
+        if row.index + 1 < below.index or row.text.get(0, "").endswith(":"):
+            return False
+        if self.usual == 1:
+            return _UNIT.fullmatch(below.text.get(0, "")) is not None
+        return not row.kinds.keys() <= ({0, 1} if self.usual > 2 and 0 in row.kinds else {0})
+
+    def check_headless(self, row: _Row) -> None:
+        numbers = [row.text[c] for c in sorted(row.columns(Kind.NUMBER))]
+        if not row.columns(Kind.TEXT) or not numbers:
+            return
+        whole = all(text.isascii() and text.isdigit() for text in numbers)
+        steps = set(np.diff([float(text) for text in numbers]).tolist()) if whole else set()
+        if all(map(is_year, numbers)) or (len(numbers) > 2 and len(steps) == 1 and min(steps) > 0):
+            raise ValueError(
+                f"row {row.index + 1} could be data or a header ({quoted(numbers[0])}); "
+                "say --header-rows 0 or --header-rows 1"
+            )
+        note(f"found no header, so row {row.index + 1} is data; --header-rows 1 says otherwise")
+
+    def find_end(self, start: int) -> int:
+        """Return where among the filled rows the notes below the table start."""
+        end = len(self.filled)
+        kept = end
+        while end > start:
+            row = _Row(self.grid, int(self.filled[end - 1]))
+            if self.is_footnote(row):
+                kept = end - 1 if kept == end else kept
+            elif self.has_data(row) or len(row.kinds) >= max(self.usual, 2) or not self.figures:
+                break
+            # Short rows of words are notes too, once a blank row sets them apart.
+            if row.index and not self.grid.widths[row.index - 1]:
+                kept = end - 1
+            end -= 1
+        return kept
+
+    def is_footnote(self, row: _Row) -> bool:
+        if row.kinds.keys() == {0, 1} and 1 in self.figures:
+            return len(row.text[0]) <= 4 and _is_remark(row.text[1]) and len(row.text[1]) > 20
+        if row.kinds.keys() != {0} or row.kinds[0] is not Kind.TEXT:
+            return not row.kinds
+        return _is_remark(row.text[0])
+
+
+def _is_remark(text: str) -> bool:
+    return len(re.findall(r"[^\W\d_]{2,}", text)) >= 3 or _REMARK.fullmatch(text) is not None

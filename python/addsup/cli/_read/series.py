@@ -1,0 +1,140 @@
+"""The rows of a price export as an unbroken series: clock changes, unpublished rows and gaps."""
+
+import datetime
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from addsup.cli._messages import note, quoted, rows_phrase
+from addsup.cli._read.table import Table
+from addsup.cli._read.times import DAY, Times, read_times
+
+_HOUR = 3600
+# The Sundays on which clocks change, as (month, first possible day): Europe, North America,
+# Australia and New Zealand.
+_CHANGES = {_HOUR: [(3, 25), (3, 8), (10, 1), (9, 24)], -_HOUR: [(10, 25), (11, 1), (4, 1)]}
+# A new step length must last this many steps to count as one, and not as a run of gaps.
+_STEADY = 24
+_SKIP = "or say --skip-gaps to join the two sides"
+
+
+class Series(NamedTuple):
+    """`order` puts the table's rows in time order; the other fields follow that order."""
+
+    order: NDArray[np.int64]
+    hours: NDArray[np.float64] | None
+    seconds: NDArray[np.int64] | None
+
+
+def read_series(table: Table, price: int, time: list[int], skip_gaps: bool) -> Series:
+    """Drop the rows that rightly have no price, and refuse a real gap unless told to skip it."""
+    present = table.numbers(price).present
+    if not present.any():
+        raise ValueError(f"column {quoted(table.names[price])} has no prices")
+    inside = np.logical_or.accumulate(present) & np.logical_or.accumulate(present[::-1])[::-1]
+    table.leave_out(~inside, "no price, at the start or end of the series")
+    present = present[inside]
+    times = _best_reading(table, time) if time else None
+    if times is not None and not present.all():
+        changing = np.zeros(len(present), bool)
+        for k in np.flatnonzero(~present).tolist():
+            changing[k] = _is_void(times, k)
+        table.leave_out(changing, "no price, at the clock change")
+        present, times = present[~changing], times._replace(seconds=times.seconds[~changing])
+    if not skip_gaps:
+        table.refuse(~present, price, f"leaves a gap in the prices; fill it in, {_SKIP}")
+    order, hours = np.arange(len(present)), None
+    if times is not None and len(present) > 1:
+        order = _time_order(times)
+        times = times._replace(seconds=times.seconds[order])
+        hours = _step_lengths(table.rows[order], times, skip_gaps)[present[order]] / _HOUR
+    table.leave_out(~present, "no price")
+    kept = present[order]
+    seconds = None if times is None else times.seconds[kept]
+    return Series((np.cumsum(present) - 1)[order[kept]], hours, seconds)
+
+
+def _best_reading(table: Table, time: list[int]) -> Times:
+    """Of day-first and month-first, take the one whose steps are more regular."""
+    readings = read_times(table, time)
+    steps = [np.abs(np.diff(times.seconds)) for times in readings]
+    return readings[
+        min(range(len(steps)), key=lambda k: (len(np.unique(steps[k])), steps[k].sum()))
+    ]
+
+
+def _is_change(seconds: int, shift: int) -> bool:
+    """Tell whether clocks move by `shift` somewhere, in the night of this local time."""
+    day = datetime.date(1970, 1, 1) + datetime.timedelta(days=int(seconds // DAY))
+    named = any(day.month == month and 0 <= day.day - first < 7 for month, first in _CHANGES[shift])
+    return named and day.weekday() == 6 and _HOUR <= seconds % DAY <= 4 * _HOUR
+
+
+def _is_void(times: Times, k: int) -> bool:
+    """Tell a blank row that stands for the hour that clocks skip, or for the one they repeat."""
+    seconds = int(times.seconds[k])
+    near = times.seconds[max(k - 60, 0) : k + 61]
+    repeated = _is_change(seconds, -_HOUR) and np.count_nonzero(near == seconds) > 1
+    return not times.zoned and (_is_change(seconds, _HOUR) or bool(repeated))
+
+
+def _time_order(times: Times) -> NDArray[np.int64]:
+    order = np.arange(len(times.seconds))
+    steps = np.diff(times.seconds)
+    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
+        note("the rows run backwards in time, and are read from the last to the first")
+        order = order[::-1].copy()
+    # Sorted exports interleave the repeated hour: 2:00, 2:00, 2:15, 2:15.
+    seconds = times.seconds[order]
+    twins = [
+        k for k in np.flatnonzero(np.diff(seconds) == 0).tolist() if _is_change(seconds[k], -_HOUR)
+    ]
+    for run in np.split(np.array(twins, np.int64), np.flatnonzero(np.diff(twins) != 2) + 1):
+        if len(run) > 1:
+            order[run[0] : run[-1] + 2] = np.concatenate([order[run], order[run + 1]])
+    return order
+
+
+def _step_lengths(rows: NDArray[np.int64], times: Times, skip_gaps: bool) -> NDArray[np.int64]:
+    """Return each step's length in seconds, checking that each starts where the last ended."""
+    steps = np.diff(times.seconds)
+    lengths, counts = np.unique(steps[steps > 0], return_counts=True)
+    if not len(lengths):
+        raise ValueError(
+            "the time never advances; pick --time-column, or say --time-column none --hours H"
+        )
+    usual = np.full(len(steps), lengths[counts.argmax()])
+    starts = np.flatnonzero(np.diff(steps, prepend=steps[0] - 1))
+    steady = starts[(np.diff(starts, append=len(steps)) >= _STEADY) & (steps[starts] > 0)]
+    if len(steady):
+        latest = np.searchsorted(steady, np.arange(len(steps)), side="right") - 1
+        usual = steps[steady[np.maximum(latest, 0)]]
+    gaps = []
+    for k in np.flatnonzero(steps != usual).tolist():
+        shift, after = int(steps[k] - usual[k]), int(times.seconds[k + 1])
+        where = f"row {rows[k + 1] + 1}"
+        if shift in _CHANGES and not times.zoned and _is_change(after, shift):
+            note(f"{where}: the clocks go {'forward' if shift > 0 else 'back'} an hour")
+        elif shift in _CHANGES and usual[k] % DAY == 0:
+            usual[k] = steps[k]  # a local day of 23 or 25 hours, in stamps with a zone
+        elif steps[k] <= 0:
+            raise ValueError(
+                f"{where} does not come after row {rows[k] + 1} in time; put the rows in order, "
+                "one to a step, or say --time-column none --hours H"
+            )
+        elif shift < 0 or not skip_gaps:
+            advice = (
+                f"fill the gap, {_SKIP}"
+                if shift > 0
+                else "for uneven steps say --time-column none --hours H"
+            )
+            raise ValueError(
+                f"{where} starts {steps[k] / _HOUR:g} h after row {rows[k] + 1}, but a step is "
+                f"{usual[k] / _HOUR:g} h; {advice}"
+            )
+        else:
+            gaps.append(int(rows[k + 1]))
+    if gaps:
+        note(f"joined the gap in time before {rows_phrase(sorted(gaps))}")
+    return np.append(usual, usual[-1])

@@ -1,0 +1,146 @@
+"""Writing CSV, workbooks and pictures: whole or not at all, and text never as a formula."""
+
+import csv
+import io
+import os
+import re
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+from addsup import LimitError
+from addsup.cli._messages import note
+from addsup.cli._outcome import Cell, Figure, Outcome
+from addsup.cli._read.grid import Dialect
+from addsup.cli._read.numerals import Kind, kind_of
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_PICTURES = (".png", ".svg", ".pdf")
+_SHEET_ROWS = 1_048_576
+_SHEET_DIGITS = 15
+_SHEET_TEXT = 32_767
+
+
+def check_targets(output: str | None, plot: str | None) -> None:
+    """Refuse what could not be written, before any long work."""
+    for flag, name, endings in (("-o", output, _TABLES), ("--plot", plot, _PICTURES)):
+        if name is None or (flag, name) == ("-o", "-"):
+            continue
+        if Path(name).suffix.lower() not in endings:
+            raise ValueError(f"{flag} {name}: the name must end in one of {', '.join(endings)}")
+        if not Path(name).parent.is_dir():
+            raise ValueError(f"{flag} {name}: there is no folder {Path(name).parent}")
+    if plot is not None and find_spec("matplotlib") is None:
+        raise ValueError("--plot needs matplotlib; install the plot extra, addsup[plot]")
+
+
+@contextmanager
+def _replacing(name: str) -> Iterator[BinaryIO]:
+    path = Path(os.path.realpath(name))
+    partial = path.with_name(f".addsup-{os.urandom(6).hex()}.part")
+    try:
+        with partial.open("xb") as file:
+            if path.exists():
+                shutil.copymode(path, partial)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def save_plot(outcome: Outcome, name: str) -> None:
+    """Write the outcome's picture."""
+    if outcome.plot is not None:
+        with _replacing(name) as file:
+            outcome.plot().savefig(file, format=Path(name).suffix[1:].lower(), dpi=120)
+
+
+def save_table(outcome: Outcome, name: str) -> None:
+    """Write the outcome's rows to the named file, or as CSV to standard output for ``-``."""
+    rows: Iterable[Iterable[Cell]] = chain(outcome.header, outcome.rows())
+    ending = Path(name).suffix.lower()
+    dialect = outcome.dialect._replace(separator="\t") if ending == ".tsv" else outcome.dialect
+    if name == "-":
+        sys.stdout.buffer.write(_csv(rows, dialect._replace(encoding="utf-8")))
+        return
+    with _replacing(name) as file:
+        if ending == ".xlsx":
+            _write_workbook(rows, file)
+        else:
+            file.write(_csv(rows, dialect))
+
+
+def _inert(cell: Cell) -> str:
+    """Keep a spreadsheet from running text that starts as a formula does."""
+    if isinstance(cell, Figure) or not re.match(r"\s*[-=+@\uff1d\uff0b\uff0d\uff20]", cell):
+        return str(cell)
+    return cell if kind_of(cell) in (Kind.NUMBER, Kind.PLACEHOLDER) else "'" + cell
+
+
+def _csv(rows: Iterable[Iterable[Cell]], dialect: Dialect) -> bytes:
+    text = io.StringIO()
+    separator = "," if dialect.separator in " \n" else dialect.separator
+    # The writer quotes only the line ends that it uses itself, so it is given both.
+    writer = csv.writer(text, delimiter=separator, lineterminator="\r\n")
+    for row in rows:
+        writer.writerow(map(_inert, row))
+        text.seek(text.tell() - 2)
+        text.write(dialect.newline)
+    text.truncate()
+    try:
+        return text.getvalue().encode(dialect.encoding)
+    except UnicodeEncodeError:
+        return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def _number_format(cell: Figure) -> str:
+    places = max(-int(cell.value.as_tuple().exponent), 0)
+    digits = ("#,##0" if cell.style.group else "0") + ("." + "0" * places if places else "")
+    sides = (cell.style.positive, cell.style.negative)
+    if sides == (("", ""), ("-", "")):
+        return digits
+    return ";".join(f'"{before}"{digits}"{after}"'.replace('""', "") for before, after in sides)
+
+
+def _write_workbook(rows: Iterable[Iterable[Cell]], file: BinaryIO) -> None:
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    table = [list(row) for row in rows]
+    if len(table) > _SHEET_ROWS or any(
+        len(str(c)) > _SHEET_TEXT for row in table for c in row if isinstance(c, str)
+    ):
+        raise LimitError(
+            "a sheet holds 1,048,576 rows and 32,767 characters a cell; write CSV instead"
+        )
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("addsup")
+    too_long = False
+    for row in table:
+        cells = []
+        for cell in row:
+            number = isinstance(cell, Figure) and len(cell.value.as_tuple().digits) <= _SHEET_DIGITS
+            if isinstance(cell, Figure) and number:
+                written = WriteOnlyCell(sheet, cell.value)
+                written.number_format = _number_format(cell)
+            else:
+                too_long |= isinstance(cell, Figure)
+                written = WriteOnlyCell(
+                    sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", str(cell)) or None
+                )
+                written.data_type = "s"
+            cells.append(written)
+        sheet.append(cells)
+    book.save(file)
+    if too_long:
+        note(f"numbers of more than {_SHEET_DIGITS} digits are saved as text, to keep them all")

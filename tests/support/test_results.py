@@ -1,0 +1,59 @@
+"""What all results share, and labels."""
+
+import dataclasses
+import json
+import pickle
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from addsup import Selection
+from addsup._labels import common_labels, unlabelled
+from addsup._results import to_plain
+
+
+def selection(count=2):
+    return Selection(np.arange(count), Decimal("1.50"), Fraction(1, 3), np.inf, False)
+
+
+def test_results_are_frozen_comparable_and_picklable():
+    assert pickle.loads(pickle.dumps(selection())) == selection() != selection(3)
+    assert b"addsup._" not in pickle.dumps(selection())
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        selection().value = 1
+
+
+def test_a_newer_format_is_refused():
+    with pytest.raises(ValueError, match="upgrade addsup"):
+        selection().__setstate__({"format": 2, "fields": {}})
+
+
+def test_the_repr_stays_short():
+    assert "chosen=<100000 values>" in repr(selection(10**5))
+
+
+def test_plain_types_lose_nothing():
+    plain = json.loads(json.dumps(selection().to_dict(), allow_nan=False))
+    assert [plain[k] for k in ("chosen", "value", "weight", "bound")] == [
+        [0, 1],
+        "1.50",
+        "1/3",
+        "inf",
+    ]
+    assert to_plain({("a", 1): np.array([[np.nan, 1]])}) == {"['a', 1]": [[None, 1.0]]}
+
+
+def test_labels_must_agree():
+    a = pd.Series([1, 2], index=["x", "y"])
+    assert common_labels(a=a, b={"x": 0, "y": 0}, c=[1, 2]).pick([1]) == ["y"]
+    with pytest.raises(ValueError, match="a and b have different labels"):
+        common_labels(a=a, b=a[::-1])
+
+
+def test_nullable_integers_are_not_rounded():
+    values = unlabelled(pd.Series([2**60 + 1, None], dtype="Int64"))
+    assert values[0] == 2**60 + 1
+    assert np.isnan(values[1])
