@@ -211,7 +211,7 @@ def row_kernel(seed: int) -> Rows:
     runs = json.loads(report)["benchmarks"]
     assert not any(run.get("error_occurred") for run in runs)
     seconds = {run["name"].rpartition("/")[0]: run["cpu_time"] * 1e-9 for run in runs}
-    # Four lanes cannot run four times as fast as one.
+    # The target is for cells narrow enough to give more than four lanes.
     for bits, target in [(16, 4), (32, 4), (64, None)]:
         times = (seconds[f"row_kernel/{bits}/{build}"] for build in ("vectors", "scalar"))
         yield Ratio(f"left-right row kernel, {bits}-bit cells", "without vectors", *times, target)

@@ -28,6 +28,7 @@ class Branches {
     split({whole.bound(), kNone}, pivot);
   }
 
+  [[nodiscard]] std::size_t size() const { return base_.open.nodes.size(); }
   [[nodiscard]] bool finished() const { return !active_ && waiting_.empty(); }
 
   [[nodiscard]] std::int64_t bound() const {
@@ -134,36 +135,50 @@ class Search {
     } catch (const Halt& halt) {
       stop = halt.stop;
     }
-    std::int64_t open = finished_ ? 0 : whole_.bound();
-    if (branches_) open = std::min(open, branches_->bound());
-    const Int128 bound = std::min<Int128>(ceiling_, std::max<Int128>(open, incumbent_.conceded()));
-    return {incumbent_.release(), static_cast<std::int64_t>(bound), stop};
+    lower_ceiling(finished_ ? 0 : whole_.bound());
+    if (branches_) lower_ceiling(branches_->bound());
+    return {incumbent_.release(), ceiling_, stop};
   }
 
  private:
+  // Takes a bound on all the sets that are still open.
+  void lower_ceiling(std::int64_t open) {
+    const Int128 bound = std::max<Int128>(open, incumbent_.conceded());
+    if (bound < ceiling_) ceiling_ = static_cast<std::int64_t>(bound);
+  }
+
   void share_work() {
     const std::size_t start = meter_.work();
     std::size_t branch_work = 0;
     for (bool first = true; whole_.tighten(); first = false) {
-      if (const auto pivot = first || branches_ ? std::nullopt : whole_.pivot()) {
-        branches_.emplace(whole_, *pivot, counting_, incumbent_, meter_);
-      }
-      meter_.begin_stage(kProgressPerRound);
-      if (!branches_) {
-        whole_.search_core();
+      if (!first) start_branches();
+      const auto allowance = [&] { return kLeastAllowance + meter_.work() - start; };
+      const std::size_t due = kBranchShare * (meter_.work() - start - branch_work);
+      if (!branches_ || (!stalled_ && branch_work >= due)) {
+        meter_.begin_stage(kProgressPerRound);
+        search_whole(branches_ ? allowance() / kBranchShare : Meter::kUnlimited);
         continue;
       }
-      const auto allowance = [&] { return kLeastAllowance + meter_.work() - start; };
-      const std::size_t whole_work = meter_.work() - start - branch_work;
-      while (stalled_ || branch_work < kBranchShare * whole_work) {
+      // A better incumbent may shrink the whole problem, or end the search.
+      for (const Int128 target = incumbent_.target();
+           (stalled_ || branch_work < due) && incumbent_.target() == target;) {
         const std::size_t before = meter_.work();
         meter_.muted([&] { branches_->advance(allowance()); });
         branch_work += meter_.work() - before;
-        if (branches_->finished() || whole_.bound() < incumbent_.target()) break;
+        if (branches_->finished()) return;
       }
-      if (branches_->finished()) return;
-      if (whole_.tighten()) search_whole(allowance() / kBranchShare);
     }
+  }
+
+  // Each branch costs a pass over the problem that they started from, so they start again once
+  // most of that has been settled.
+  void start_branches() {
+    if (branches_ && branches_->size() < 3 * whole_.problem().open.nodes.size()) return;
+    const std::optional<Index> pivot = whole_.pivot();
+    if (!pivot) return;
+    if (branches_) lower_ceiling(branches_->bound());
+    branches_.emplace(whole_, *pivot, counting_, incumbent_, meter_);
+    stalled_ = false;
   }
 
   // The branches may get by with less memory than the whole.
@@ -171,7 +186,7 @@ class Search {
     try {
       meter_.within(allowance, [this] { whole_.search_core(); });
     } catch (const Halt& halt) {
-      if (halt.stop != Stop::memory) throw;
+      if (halt.stop != Stop::memory || !branches_) throw;
       stalled_ = true;
     }
   }
