@@ -22,7 +22,7 @@ constexpr std::size_t kShift = 501;
 
 template <class Cell, bool kVectors>
 void row_kernel(benchmark::State& state) {
-  std::mt19937 random(0);
+  std::mt19937 random(state.range(0));
   std::vector<Cell> row(kCells + kShift);
   // Each arc wins in long runs, so that the scalar build is not slowed by mispredicted branches.
   for (std::size_t k = 0; k < row.size(); ++k) row[k] = static_cast<Cell>(k % 4096);
@@ -35,7 +35,7 @@ void row_kernel(benchmark::State& state) {
     if constexpr (kVectors) {
       ADDSUP_DISPATCH(merge_cells(skip, take, size, out.data(), bits.data()));
     } else {
-      baseline::merge_lanes<Cell, Cell>(skip, take, size, out.data(), bits.data());
+      ADDSUP_ISA::merge_lanes<Cell, Cell>(skip, take, size, out.data(), bits.data());
     }
     benchmark::ClobberMemory();
   }
@@ -48,7 +48,7 @@ void row_kernel(benchmark::State& state) {
 
 struct RandomTree {
   RandomTree(std::int64_t nodes, std::int64_t weights, std::int64_t values) {
-    std::mt19937 random(0);
+    std::mt19937 random(nodes);
     const auto below = [&](std::int64_t limit) {
       return static_cast<std::int64_t>(random()) % limit;
     };

@@ -38,6 +38,24 @@ Knapsack with_ones(Knapsack problem, std::int64_t Node::* field) {
   return problem;
 }
 
+// The value at weight zero of the least-squares line through the nodes.
+double intercept(const Forest& forest) {
+  double weight = 0;
+  double value = 0;
+  double square = 0;
+  double product = 0;
+  for (const Node& node : forest) {
+    const auto w = static_cast<double>(node.weight);
+    const auto p = static_cast<double>(node.value);
+    weight += w;
+    value += p;
+    square += w * w;
+    product += w * p;
+  }
+  const double spread = static_cast<double>(forest.size()) * square - weight * weight;
+  return spread > 0 ? (value * square - weight * product) / spread : 0;
+}
+
 // Lowers the bound by the best whole toll on each node, for sets of at most `limit` nodes (sign 1)
 // or at least that many (sign -1). The bound is convex in the toll.
 void charge_toll(const Knapsack& problem, std::int64_t target, std::int64_t limit, int sign,
@@ -47,8 +65,11 @@ void charge_toll(const Knapsack& problem, std::int64_t target, std::int64_t limi
   Knapsack tolled = problem;
   std::int64_t low = 1;
   std::int64_t high = std::min(largest, (std::int64_t{1} << 62) / count(problem.nodes));
-  while (low <= high) {
-    const std::int64_t middle = low + (high - low) / 2;
+  // The intercept is often the best toll, which one of its neighbours then confirms.
+  const auto guess = std::llround(std::clamp(sign * intercept(problem.nodes), 0.0, 0x1p62));
+  for (int probe = 0; low <= high; ++probe) {
+    const std::int64_t middle =
+        probe < 2 ? std::clamp<std::int64_t>(guess, low, high) : low + (high - low) / 2;
     Int128 total = 0;
     for (Index v = 0; v < count(problem.nodes); ++v) {
       const Int128 value = Int128{problem.nodes[v].value} - sign * middle;

@@ -35,6 +35,7 @@ class Adder {
 // needs no instruction that crosses lanes.
 template <class Cell, class Lanes>
 struct BitPlace {
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): a single cell is one lane
   static constexpr std::size_t kLanes = sizeof(Lanes) / sizeof(Cell);
   static constexpr std::size_t kBlock = 8 * sizeof(Lanes);
 
