@@ -31,11 +31,12 @@ std::span<T> mutable_view(Array<T>& array) {
 }
 
 // Hands the vector's memory to NumPy.
-template <class T>
-Array<T> to_array(std::vector<T>&& values) {
-  auto owned = std::make_unique<std::vector<T>>(std::move(values));
-  const py::capsule keeper(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
-  const std::vector<T>* kept = owned.release();
+template <class T, class Allocator>
+Array<T> to_array(std::vector<T, Allocator>&& values) {
+  using Vector = std::vector<T, Allocator>;
+  auto owned = std::make_unique<Vector>(std::move(values));
+  const py::capsule keeper(owned.get(), [](void* p) { delete static_cast<Vector*>(p); });
+  const Vector* kept = owned.release();
   return Array<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), keeper);
 }
 

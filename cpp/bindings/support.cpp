@@ -59,14 +59,16 @@ void bind_delimited(py::module_& module) {
                return py::make_tuple(distinct, to_array(std::move(shapes.shape)),
                                      to_array(std::move(shapes.digits)));
              });
-  module.def("rows_with_word", [](const Text& text, const Starts& cell_start,
-                                  const Starts& row_start, const py::list& words) {
-    std::vector<std::string> wanted;
-    for (const py::handle word : words) wanted.push_back(word.cast<std::string>());
-    return to_array(run([&](Budget& budget) {
-      return rows_with_word({view(text), view(cell_start), view(row_start)}, wanted, budget);
-    }));
-  });
+  module.def("rows_with_word",
+             [](const Text& text, const Starts& cell_start, const Starts& row_start,
+                std::size_t column, const py::list& words) {
+               std::vector<std::string> wanted;
+               for (const py::handle word : words) wanted.push_back(word.cast<std::string>());
+               return to_array(run([&](Budget& budget) {
+                 return rows_with_word({view(text), view(cell_start), view(row_start)}, column,
+                                       wanted, budget);
+               }));
+             });
 }
 
 }  // namespace

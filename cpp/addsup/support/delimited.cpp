@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <limits>
+#include <numeric>
 #include <stdexcept>
 #include <unordered_map>
 
@@ -25,7 +27,10 @@ class Splitter {
     for (const char c : {separator, '\n', '\r'}) ends_cell_[static_cast<std::uint8_t>(c)] = true;
     if (separator == ' ') ends_cell_['\t'] = true;
     cells_.text.resize(input.size());
+    const std::size_t lines = std::ranges::count(input, '\n') + 2;
     cells_.cell_start.reserve(input.size() / 4);
+    cells_.row_start.reserve(lines);
+    cells_.row_width.reserve(lines);
     cells_.cell_start.push_back(0);
     cells_.row_start.push_back(0);
     out_ = cells_.text.data();
@@ -107,27 +112,33 @@ class Splitter {
   std::uint8_t* out_;
 };
 
-std::span<const std::uint8_t> cell_text(const CellsView& cells, std::size_t cell) {
-  return cells.text.subspan(cells.cell_start[cell],
-                            cells.cell_start[cell + 1] - cells.cell_start[cell]);
+// Writes the shape, which is as long as the text, and returns the digits.
+std::int64_t take_shape(std::span<const std::uint8_t> text, char* shape, std::size_t& hash) {
+  constexpr std::uint64_t kFull = 100'000'000'000'000'000;
+  std::uint64_t digits = 0;
+  bool seen = false, too_long = false, in_exponent = false;
+  for (std::uint8_t c : text) {
+    if (is_digit(c) && !in_exponent) {
+      too_long |= digits >= kFull;
+      digits = digits * 10 + (c - '0');
+      c = seen || c != '0' ? '9' : '0';
+      seen = true;
+    } else {
+      in_exponent |= seen && to_lower(c) == 'e';
+    }
+    *shape++ = static_cast<char>(c);
+    hash = hash * 31 + c;
+  }
+  return too_long ? -1 : static_cast<std::int64_t>(digits);
 }
 
-// Writes the shape and returns the digits.
-std::int64_t take_shape(std::span<const std::uint8_t> text, std::string& shape) {
-  constexpr std::int64_t kFull = 100'000'000'000'000'000;
-  shape.assign(text.begin(), text.end());
-  std::int64_t digits = 0;
-  bool seen = false;
-  for (char& c : shape) {
-    if (is_digit(c)) {
-      digits = digits < 0 || digits >= kFull ? -1 : digits * 10 + (c - '0');
-      if (seen || c != '0') c = '9';
-      seen = true;
-    } else if (seen && to_lower(c) == 'e') {
-      break;
-    }
-  }
-  return digits;
+// A row too short to have the column is blank there.
+std::span<const std::uint8_t> cell_text(const CellsView& cells, std::size_t row,
+                                        std::size_t column) {
+  const std::size_t cell = cells.row_start[row] + column;
+  if (cell >= cells.row_start[row + 1]) return {};
+  return cells.text.subspan(cells.cell_start[cell],
+                            cells.cell_start[cell + 1] - cells.cell_start[cell]);
 }
 
 }  // namespace
@@ -146,22 +157,30 @@ Shapes column_shapes(const CellsView& cells, std::span<const std::int64_t> rows,
   result.shape.reserve(rows.size());
   result.digits.reserve(rows.size());
   std::unordered_map<std::string, std::int32_t> known;
-  std::string shape;
+  // The last shape seen with each hash; it spares the map nearly every look-up.
+  std::array<std::int32_t, 1024> recent{};
+  std::string buffer;
   for (const std::int64_t row : rows) {
     pacer.poll();
-    const std::size_t cell = cells.row_start[row] + column;
-    const bool present = cell < cells.row_start[row + 1];
-    result.digits.push_back(
-        take_shape(present ? cell_text(cells, cell) : cells.text.first(0), shape));
-    const auto [place, added] = known.try_emplace(shape, static_cast<std::int32_t>(known.size()));
-    if (added) result.distinct.push_back(shape);
-    result.shape.push_back(place->second);
+    const std::span<const std::uint8_t> text = cell_text(cells, row, column);
+    if (buffer.size() < text.size()) buffer.resize(text.size());
+    std::size_t hash = 0;
+    result.digits.push_back(take_shape(text, buffer.data(), hash));
+    const std::string_view shape(buffer.data(), text.size());
+    std::int32_t& index = recent[hash * 0x9E3779B97F4A7C15U >> 54];
+    if (result.distinct.empty() || result.distinct[index] != shape) {
+      const auto [place, added] =
+          known.try_emplace(std::string(shape), static_cast<std::int32_t>(known.size()));
+      if (added) result.distinct.emplace_back(shape);
+      index = place->second;
+    }
+    result.shape.push_back(index);
   }
   return result;
 }
 
-std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::span<const std::string> words,
-                                         Budget& budget) {
+std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::size_t column,
+                                         std::span<const std::string> words, Budget& budget) {
   std::array<bool, 256> starts_word{};
   for (const std::string& word : words) starts_word[static_cast<std::uint8_t>(word[0])] = true;
   const auto is_word = [&](auto first, auto last) {
@@ -173,6 +192,8 @@ std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::span<const
            });
   };
   const auto has_word = [&](std::span<const std::uint8_t> text) {
+    // Most cells are figures and dates, which this rules out without a branch a character.
+    if (std::accumulate(text.begin(), text.end(), 0, std::bit_or()) < 0x40) return false;
     const auto letter = [](int c) { return is_letter(c); };
     const auto first = std::ranges::find_if(text, letter);
     if (first == text.end()) return false;
@@ -184,13 +205,8 @@ std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::span<const
   Pacer pacer(budget);
   std::vector<std::int64_t> found;
   for (std::size_t row = 0; row + 1 < cells.row_start.size(); ++row) {
-    for (std::size_t cell = cells.row_start[row]; cell < cells.row_start[row + 1]; ++cell) {
-      pacer.poll();
-      if (has_word(cell_text(cells, cell))) {
-        found.push_back(static_cast<std::int64_t>(row));
-        break;
-      }
-    }
+    pacer.poll();
+    if (has_word(cell_text(cells, row, column))) found.push_back(static_cast<std::int64_t>(row));
   }
   return found;
 }

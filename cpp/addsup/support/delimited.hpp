@@ -11,14 +11,15 @@
 #include <vector>
 
 #include "addsup/support/budget.hpp"
+#include "addsup/support/huge_pages.hpp"
 
 namespace addsup {
 
 // Cell c is text[cell_start[c], cell_start[c + 1]), with its quotes undone. Row r holds the cells
 // [row_start[r], row_start[r + 1]), of which those from row_width[r] on are blank.
 struct Cells {
-  std::vector<std::uint8_t> text;
-  std::vector<std::uint32_t> cell_start, row_start, row_width;
+  HugeVector<std::uint8_t> text;
+  HugeVector<std::uint32_t> cell_start, row_start, row_width;
 };
 
 struct CellsView {
@@ -34,17 +35,17 @@ Cells split_cells(std::string_view input, char separator, Budget& budget);
 // A cell's shape is its text with each digit replaced by 9, except a leading 0 and an exponent.
 struct Shapes {
   std::vector<std::string> distinct;  // in order of first appearance
-  std::vector<std::int32_t> shape;    // for each row, an index into `distinct`
-  std::vector<std::int64_t> digits;   // the digits before any exponent; -1 past 18 of them
+  HugeVector<std::int32_t> shape;     // for each row, an index into `distinct`
+  HugeVector<std::int64_t> digits;    // the digits before any exponent; -1 past 18 of them
 };
 
 // A row too short to have the column counts as blank there. Rows must be in range.
 Shapes column_shapes(const CellsView& cells, std::span<const std::int64_t> rows, std::size_t column,
                      Budget& budget);
 
-// The rows, ascending, in which a cell begins or ends with one of the words. The words are in
-// lower case, and ASCII letters match in either case.
-std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::span<const std::string> words,
-                                         Budget& budget);
+// The rows, ascending, whose cell in the column begins or ends with one of the words. The words are
+// in lower case, and ASCII letters match in either case.
+std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::size_t column,
+                                         std::span<const std::string> words, Budget& budget);
 
 }  // namespace addsup

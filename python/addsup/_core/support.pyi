@@ -18,5 +18,5 @@ def column_shapes(
     text: _Text, cell_start: _Starts, row_start: _Starts, rows: NDArray[np.int64], column: int, /
 ) -> tuple[list[str], NDArray[np.int32], NDArray[np.int64]]: ...
 def rows_with_word(
-    text: _Text, cell_start: _Starts, row_start: _Starts, words: list[str], /
+    text: _Text, cell_start: _Starts, row_start: _Starts, column: int, words: list[str], /
 ) -> NDArray[np.int64]: ...

@@ -17,8 +17,8 @@ TEST_CASE("shapes and words") {
   const CellsView view{cells.text, cells.cell_start, cells.row_start};
   const Shapes shapes = column_shapes(view, std::vector<std::int64_t>{0, 1, 2}, 1, budget);
   CHECK(shapes.distinct == std::vector<std::string>{"$9,999.99", "0.9e-12", ""});
-  CHECK(shapes.digits == std::vector<std::int64_t>{120550, 5, 0});
-  CHECK(rows_with_word(view, std::vector<std::string>{"total"}, budget) ==
+  CHECK(shapes.digits == HugeVector<std::int64_t>{120550, 5, 0});
+  CHECK(rows_with_word(view, 0, std::vector<std::string>{"total"}, budget) ==
         std::vector<std::int64_t>{1});
 }
 
@@ -38,7 +38,7 @@ TEST_CASE("random bytes stay in bounds") {
       std::vector<std::int64_t> rows(cells.row_width.size());
       std::iota(rows.begin(), rows.end(), 0);
       REQUIRE(column_shapes(view, rows, round % 3, budget).shape.size() == rows.size());
-      REQUIRE(rows_with_word(view, std::vector<std::string>{"a"}, budget).size() <= rows.size());
+      REQUIRE(rows_with_word(view, 0, std::vector<std::string>{"a"}, budget).size() <= rows.size());
     } catch (const std::invalid_argument&) {
       REQUIRE(std::ranges::count(text, '"') > 0);
     }

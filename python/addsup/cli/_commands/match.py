@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> Outcome:
     summary: list[tuple[str, Cell]] = [
         (
             f"match {k}",
-            f"{amounts.style.write(amounts.take(subset).total())} "
+            f"{amounts.style.write(amounts.take(subset).total)} "
             f"from {rows_phrase(table.rows[subset].tolist())}",
         )
         for k, subset in enumerate(subsets[:20], 1)

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> Outcome:
             note(
                 f"no number in {quoted(name)}: {rows_phrase(table.rows[~numbers.present].tolist())}"
             )
-        total, count = numbers.total(), int(numbers.present.sum())
+        total, count = numbers.total, int(numbers.present.sum())
         rows.append([name, Figure(total, numbers.style), figure(count)])
         sums.append({"name": name, "value": plain(total), "count": count})
     value = sums[0]["value"] if len(sums) == 1 else None

@@ -69,12 +69,12 @@ class Grid:
         """Return a column's distinct shapes, and each cell's shape and digits: delimited.hpp."""
         return core.column_shapes(self._text, self._cells, self._rows, rows, column)
 
-    def rows_with_word(self, words: Iterable[str]) -> NDArray[np.int64]:
-        """Return the rows in which a cell begins or ends with one of the words."""
+    def rows_with_word(self, column: int, words: Iterable[str]) -> NDArray[np.int64]:
+        """Return the rows whose cell in the column begins or ends with one of the words."""
         # The core folds the case of ASCII letters alone.
         forms = {form for word in words for form in (word, word.title(), word.upper())}
         folded = sorted({form.encode().lower().decode() for form in forms})
-        return core.rows_with_word(self._text, self._cells, self._rows, folded)
+        return core.rows_with_word(self._text, self._cells, self._rows, column, folded)
 
 
 def split(text: bytes, encoding: str, separator: str | None, decimal: str | None) -> Grid:

@@ -12,7 +12,7 @@ from addsup.cli._messages import note, quoted
 from addsup.cli._read.grid import Grid
 from addsup.cli._read.numerals import Kind, kind_of, strip
 
-_SAMPLED_CELLS = 4000
+_SAMPLED_CELLS = 1000
 _MOST_TITLES = 40
 _YEAR = re.compile(r"(?:18|19|20|21)\d\d")
 _UNIT = re.compile(
@@ -57,7 +57,7 @@ def sample_rows(grid: Grid, rows: NDArray[np.int64]) -> list[int]:
 def find_layout(grid: Grid, skip_rows: int | None, header_rows: int | None) -> Layout:
     """Find the table; the two counts override what would be found."""
     filled = np.flatnonzero(grid.widths)
-    filled = filled[filled >= (skip_rows or 0)]
+    filled = filled[np.searchsorted(filled, skip_rows or 0) :]
     if not len(filled):
         raise ValueError("the file is empty" if not skip_rows else "--skip-rows leaves no rows")
     finder = _Finder(grid, filled)

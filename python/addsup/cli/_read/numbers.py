@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,10 +65,13 @@ class Numbers:
     def floats(self) -> NDArray[np.float64]:
         """Return the values to within rounding error, for comparisons that allow it."""
         with np.errstate(all="ignore"):
-            return np.asarray(self.digits.astype(float) / 10.0**self.places, np.float64)
+            least = int(self.places.min(initial=0))
+            powers = 10.0 ** np.arange(least, self.places.max(initial=0) + 1)
+            return np.asarray(self.digits.astype(float) / powers[self.places - least], np.float64)
 
+    @cached_property
     def total(self) -> Decimal:
-        """Return the exact sum."""
+        """The exact sum."""
         most = int(self.places.max(initial=0))
         if self.places.min(initial=most) == most:
             return scaled(int(addsup.sum(self.digits)), most)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 STORED = "\x01"
 
 _LONGEST = 120
+_NINES = str.maketrans("012345678", "9" * 9)
 _MINUS = "-\u2212\u2013\u2010\u2011\u2012"
 _SPACES = " \u00a0\u202f\u2009\u2007"
 _PADDING = _SPACES + "\t\r\n\x00\x1a\u200b\u200e\u200f\ufeff"
@@ -40,7 +41,7 @@ _DATE = re.compile(
     r"(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d{1,2}:\d\d|\d{1,2}[-. ]+[^\W\d_]{3,9}[-. ]+\d{2,4}|"
     r"[^\W\d_]{3,9}\.? \d{1,2}, \d{4})(?!\d)"
 )
-_BROKEN = re.compile(r"#[A-Z/0]+[!?]?|#{2,}|=.+|[-+]?(?i:inf|infinity|∞)")
+_BROKEN = re.compile(r"#[A-Z/0-9]+[!?]|#N/A|#{2,}|=.+|[-+]?(?i:inf|infinity|∞)")
 
 
 class Numeral(NamedTuple):
@@ -122,6 +123,12 @@ def _narrow(character: str) -> str:
 
 def kind_of(text: str) -> Kind:
     """Classify one cell."""
+    # The kind does not depend on which digits it has, so cells of one shape share the work.
+    return _kind_of_shape(text.translate(_NINES))
+
+
+@lru_cache(maxsize=4096)
+def _kind_of_shape(text: str) -> Kind:
     bare = strip(text)
     if not bare:
         return Kind.BLANK

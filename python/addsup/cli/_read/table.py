@@ -48,8 +48,8 @@ def read_table(args: argparse.Namespace, data: bytes | None = None) -> "Table":
         return Table(grid, Layout(layout.header, body), args.decimal)
     top = min([*layout.header, int(layout.body[0])])
     for rows, place in (
-        (filled[(filled < top) & (filled >= (args.skip_rows or 0))], "above"),
-        (filled[filled > layout.body[-1]], "below"),
+        (filled[slice(*np.searchsorted(filled, [args.skip_rows or 0, top]))], "above"),
+        (filled[np.searchsorted(filled, layout.body[-1], "right") :], "below"),
     ):
         if len(rows):
             first = next((cell for cell in map(strip, grid.row(rows[0])) if cell), "")
@@ -119,12 +119,13 @@ class Table:
         )
         if words:
             model = self.grid.row(self.header[-1])
-            found = self.grid.rows_with_word([words[0].lower()])
+            found = self.grid.rows_with_word(0, [words[0].lower()])
             found = found[found > self.header[-1]][:10_000].tolist()
             again = [
                 r for r in found if self.grid.text(r, 0) == model[0] and self.grid.row(r) == model
             ]
-            self.leave_out(np.isin(self.rows, again), "the header again")
+            if again:
+                self.leave_out(np.isin(self.rows, again), "the header again")
 
     def leave_out(self, which: NDArray[np.bool_], reason: str | None) -> None:
         """Drop the marked rows, and report them unless the caller has."""
@@ -146,8 +147,11 @@ class Table:
     def kinds(self) -> list[Kind]:
         """What most cells of each column are, empty ones aside."""
         kinds = []
-        for cells in self._sample:
+        for column, cells in enumerate(self._sample):
             count = Counter(map(kind_of, cells))
+            if len(cells) < len(self.rows) and count.keys() <= {Kind.BLANK, Kind.PLACEHOLDER}:
+                # The sample can miss a column with few entries.
+                count = Counter(map(kind_of, self.grid.shapes(self.rows, column)[0][:1000]))
             count[Kind.NUMBER] += count[Kind.BROKEN]
             best = max((Kind.NUMBER, Kind.DATE, Kind.TEXT), key=count.__getitem__)
             kinds.append(best if count[best] else Kind.BLANK)

@@ -48,7 +48,8 @@ def _matrix(table: Table, columns: list[int]) -> tuple[NDArray[np.float64], NDAr
 def _row_claims(table: Table) -> dict[int, Claim]:
     count, grid = len(table.rows), table.grid
     labels = [c for c in range(table.width) if c not in table.figures]
-    worded = np.flatnonzero(np.isin(table.rows, grid.rows_with_word(_TOTAL))).tolist()
+    found = np.concatenate([table.rows[:0], *(grid.rows_with_word(c, _TOTAL) for c in labels)])
+    worded = np.flatnonzero(np.isin(table.rows, found)).tolist() if len(found) else []
     lines = range(count) if count <= _SMALL else sorted({0, count - 1, *worded[-20_000:]})
     claims = {}
     for line in lines:
@@ -75,6 +76,13 @@ def total_rows(table: Table, columns: list[int], given: list[tuple[int, int]] | 
         if given and not lines:
             raise ValueError("--total-rows names no row of the table")
         claims = dict.fromkeys(lines, Claim.TOTAL)
+    if len(columns) == 1 and len(table.rows) > _SMALL and not any(claims.values()):
+        # One unlabelled figure convinces only as the sum of all others: a quick test on long files.
+        numbers = table.numbers(columns[0])
+        half = numbers.total / 2
+        claims = {
+            k: c for k, c in claims.items() if abs(numbers.decimal(k) - half) <= abs(half) / 30
+        }
     if not claims:
         return Sums(len(table.rows))
     sums = find_sums(*_matrix(table, columns), claims)
