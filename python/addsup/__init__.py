@@ -1,33 +1,46 @@
 """Numbers that have to add up, each answer with the evidence that it is right.
 
-The names in ``__all__`` are the whole public surface. Every module beneath is private.
+The names in ``__all__`` are the whole public surface. Every module beneath is private, and a
+family is imported when one of its names is first used, which keeps ``import addsup`` quick.
 """
+
+import importlib
+from typing import TYPE_CHECKING
 
 from addsup._about import __version__, cpu_path
 from addsup._errors import InfeasibleError, LimitError, UnboundedError
-from addsup._selection import Selection
-from addsup.convex import (
-    ConvexPiecewise,
-    Flow,
-    NotSeriesParallelError,
-    flow_cost_curve,
-    isotonic,
-    series_parallel_flow,
-)
-from addsup.convex.storage import Schedule, schedule_storage
-from addsup.rounding import (
-    RoundedTable,
-    TwoWayRounding,
-    round_table,
-    round_two_way,
-    round_vector,
-    split,
-)
-from addsup.subsets import *  # noqa: F403
-from addsup.subsets._chain import Chain, best_chain
-from addsup.summation import Accumulator, cumsum, dot, group_sum, mean, sum
-from addsup.summation._addition_tree import AdditionTree, addition_tree
-from addsup.trees import Partition, knapsack, lukes_partitioning, tree_knapsack, tree_partition
+
+if TYPE_CHECKING:
+    from addsup._selection import Selection
+    from addsup.convex import (
+        ConvexPiecewise,
+        Flow,
+        NotSeriesParallelError,
+        flow_cost_curve,
+        isotonic,
+        series_parallel_flow,
+    )
+    from addsup.convex.storage import Schedule, schedule_storage
+    from addsup.rounding import (
+        RoundedTable,
+        TwoWayRounding,
+        round_table,
+        round_two_way,
+        round_vector,
+        split,
+    )
+    from addsup.subsets import Chain, Matches, best_chain, find_subsets, subset_sum
+    from addsup.summation import (
+        Accumulator,
+        AdditionTree,
+        addition_tree,
+        cumsum,
+        dot,
+        group_sum,
+        mean,
+        sum,
+    )
+    from addsup.trees import Partition, knapsack, lukes_partitioning, tree_knapsack, tree_partition
 
 __all__ = [
     "Accumulator",
@@ -37,6 +50,7 @@ __all__ = [
     "Flow",
     "InfeasibleError",
     "LimitError",
+    "Matches",
     "NotSeriesParallelError",
     "Partition",
     "RoundedTable",
@@ -50,6 +64,7 @@ __all__ = [
     "cpu_path",
     "cumsum",
     "dot",
+    "find_subsets",
     "flow_cost_curve",
     "group_sum",
     "isotonic",
@@ -62,7 +77,53 @@ __all__ = [
     "schedule_storage",
     "series_parallel_flow",
     "split",
+    "subset_sum",
     "sum",
     "tree_knapsack",
     "tree_partition",
 ]
+
+_HOMES = {
+    "_selection": ("Selection",),
+    "convex": (
+        "ConvexPiecewise",
+        "Flow",
+        "NotSeriesParallelError",
+        "flow_cost_curve",
+        "isotonic",
+        "series_parallel_flow",
+    ),
+    "convex.storage": ("Schedule", "schedule_storage"),
+    "rounding": (
+        "RoundedTable",
+        "TwoWayRounding",
+        "round_table",
+        "round_two_way",
+        "round_vector",
+        "split",
+    ),
+    "subsets": ("Chain", "Matches", "best_chain", "find_subsets", "subset_sum"),
+    "summation": (
+        "Accumulator",
+        "AdditionTree",
+        "addition_tree",
+        "cumsum",
+        "dot",
+        "group_sum",
+        "mean",
+        "sum",
+    ),
+    "trees": ("Partition", "knapsack", "lukes_partitioning", "tree_knapsack", "tree_partition"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"addsup.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'addsup' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)
