@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <utility>
+#include <vector>
 
 namespace addsup::summation {
 namespace {
@@ -51,8 +52,8 @@ class Sorter {
     });
   }
 
-  std::vector<Ranked> finish() && {
-    std::vector<Ranked> spare;
+  HugeVector<Ranked> finish() && {
+    HugeVector<Ranked> spare;
     while (!pending_.empty()) {
       const Run run = pending_.back();
       pending_.pop_back();
@@ -79,7 +80,7 @@ class Sorter {
     }
   }
 
-  std::vector<Ranked> items_;
+  HugeVector<Ranked> items_;
   std::vector<std::uint32_t> next_;
   std::vector<Run> pending_;
   Pacer pacer_;
@@ -87,7 +88,7 @@ class Sorter {
 
 }  // namespace
 
-std::vector<Ranked> sort_by_magnitude(std::span<const double> x, Budget& budget) {
+HugeVector<Ranked> sort_by_magnitude(std::span<const double> x, Budget& budget) {
   Sorter sorter(x.size(), budget);
   sorter.deal({0, x.size()}, [x](std::size_t i) {
     return Ranked{std::bit_cast<std::uint64_t>(x[i]), static_cast<std::uint32_t>(i)};

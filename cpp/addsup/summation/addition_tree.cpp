@@ -52,7 +52,7 @@ bool has_mixed_signs(std::span<const double> x, Budget& budget) {
 // Huffman's tree over values of one sign, by the two-queue method. id(i) is the node of values[i].
 template <class Id>
 Node huffman(std::span<const double> values, const Id& id, TreeBuilder& builder, Budget& budget) {
-  std::vector<Ranked> leaves = sort_by_magnitude(values, budget);
+  HugeVector<Ranked> leaves = sort_by_magnitude(values, budget);
   // Zeros whose sign bit differs from the other values' have sorted to the wrong end.
   const auto signed_from =
       std::ranges::partition_point(leaves, [](Ranked r) { return r.bits >> 63 == 0; });
@@ -123,7 +123,7 @@ Built grouped(std::span<const double> x, int levels, TreeBuilder& builder, Budge
 // Algorithms 1 and 2: the largest terms of opposite signs cancel in pairs, and the results are
 // added in a balanced tree. By Lemma 3.1 no tree costs less than half their magnitudes.
 Built matched(std::span<const double> x, TreeBuilder& builder, Budget& budget) {
-  const std::vector<Ranked> sorted = sort_by_magnitude(x, budget);
+  const HugeVector<Ranked> sorted = sort_by_magnitude(x, budget);
   const std::size_t positives =
       std::ranges::partition_point(sorted, [](Ranked r) { return r.bits >> 63 == 0; }) -
       sorted.begin();
