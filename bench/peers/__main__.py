@@ -8,7 +8,17 @@ from pathlib import Path
 
 from bench.peers.measure import Figure, Ratio
 
-FAMILIES = ("summation", "addition", "rounding", "convex", "storage", "trees", "subsets", "command")
+FAMILIES = (
+    "summation",
+    "addition",
+    "rounding",
+    "convex",
+    "storage",
+    "trees",
+    "subsets",
+    "command",
+    "stopping",
+)
 
 
 def describe(row: Ratio | Figure) -> str:
