@@ -61,8 +61,8 @@ NodePointer even_tree(const std::vector<Turn>& all, Pacer& pacer) {
   for (bool sum = false; level.size() > 1; sum = !sum) {
     for (std::size_t i = 0; i < level.size(); i += 2) {
       const bool odd_one_out = i + 1 == level.size();
-      level[i / 2] = combine(sum && !odd_one_out ? Operation::sum : Operation::convolution, level[i],
-                             odd_one_out ? ramp(0, pacer) : level[i + 1]);
+      level[i / 2] = combine(sum && !odd_one_out ? Operation::sum : Operation::convolution,
+                             level[i], odd_one_out ? ramp(0, pacer) : level[i + 1]);
     }
     level.resize((level.size() + 1) / 2);
   }
@@ -121,8 +121,16 @@ void naive_list(benchmark::State& state) {
 }
 
 constexpr auto kUnit = benchmark::kMillisecond;
-BENCHMARK(nesting<chain>)->Name("serial")->RangeMultiplier(10)->Range(1000, 10'000'000)->Unit(kUnit);
-BENCHMARK(nesting<even_tree>)->Name("balanced")->RangeMultiplier(10)->Range(1000, 10'000'000)->Unit(kUnit);
+BENCHMARK(nesting<chain>)
+    ->Name("serial")
+    ->RangeMultiplier(10)
+    ->Range(1000, 10'000'000)
+    ->Unit(kUnit);
+BENCHMARK(nesting<even_tree>)
+    ->Name("balanced")
+    ->RangeMultiplier(10)
+    ->Range(1000, 10'000'000)
+    ->Unit(kUnit);
 BENCHMARK(naive_list)->Arg(1000)->Arg(10'000)->Arg(30'000)->Unit(kUnit);
 
 }  // namespace

@@ -102,7 +102,14 @@ class Reader {
 std::vector<double> write_archive(Node& root, Budget& budget) {
   Pacer pacer(budget);
   const std::vector<Step> steps = list_steps(root, pacer);
+  std::size_t size = 0;
+  for (const Step& step : steps) {
+    pacer.poll();
+    const bool leaf = step.source == Step::Source::table;
+    size += leaf ? 10 + 6 * step.node->table.peek()->vertices.size() : 4;
+  }
   std::vector<double> out;
+  out.reserve(size);
   std::vector<double> numbers(steps.size());
   double written = 0;
   for (std::size_t i = 0; i < steps.size(); ++i, pacer.poll()) {

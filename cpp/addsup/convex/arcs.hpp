@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -71,7 +72,14 @@ struct Arc {
     const auto [first, end] = kinks(columns, index);
     curve.segments.clear();
     if (first == end) {
-      curve.outline = domain.line(sign * cost);
+      // Filled in place: copying an outline that was just written stalls the processor.
+      std::construct_at(&curve.outline);
+      if (domain.low == -kEndless<Integer> || domain.high == kEndless<Integer>) {
+        curve.outline = domain.line(sign * cost);
+      } else {
+        curve.outline.start = domain.low;
+        curve.outline.end = domain.high;
+      }
       const Integer length = curve.outline.end - curve.outline.start;
       if (length > 0) curve.segments.push_back({length, sign * cost});
       return;

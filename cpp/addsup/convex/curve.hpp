@@ -45,8 +45,8 @@ class Curve {
 
   // Adds `other`, which is used up.
   void add(Curve& other, Workspace<Number>& space) {
-    const Outline<Number> common = closed(outline_of_sum(outline, other.outline));
     become_larger(other, space.pacer);
+    const Outline<Number> common = closed(outline_of_sum(outline, other.outline));
     reframe(common, space.pacer);
     other.reframe(common, space.pacer);
     outline = common;
@@ -59,14 +59,7 @@ class Curve {
   Sharing convolve(Curve& other, Workspace<Number>& space, Shares<Number>* shares) {
     Sharing sharing;
     sharing.receiver_is_smaller = become_larger(other, space.pacer);
-    const Outline<Number> whole = closed(outline_of_convolution(outline, other.outline));
-    sharing.takes_left_ray = whole.left != outline.left;
-    sharing.takes_right_ray = whole.right && (!outline.right || *outline.right > *whole.right);
-    for (Curve* operand : {this, &other}) {
-      operand->outline.left = whole.left;
-      operand->outline.right = whole.right;
-      operand->absorb_into_rays(space.pacer);
-    }
+    if (outline.has_rays() || other.outline.has_rays()) share_rays(other, sharing, space.pacer);
     outline.start += other.outline.start;
     outline.end += other.outline.end;
     value += other.value;
@@ -107,6 +100,18 @@ class Curve {
     if (smaller) std::swap(*this, other);
     segments.prepare(other.segments.size(), pacer);
     return smaller;
+  }
+
+  // Gives both operands the rays of their convolution, past which their segments are of no use.
+  void share_rays(Curve& other, Sharing& sharing, Pacer& pacer) {
+    const Outline<Number> whole = closed(outline_of_convolution(outline, other.outline));
+    sharing.takes_left_ray = whole.left != outline.left;
+    sharing.takes_right_ray = whole.right && (!outline.right || *outline.right > *whole.right);
+    for (Curve* operand : {this, &other}) {
+      operand->outline.left = whole.left;
+      operand->outline.right = whole.right;
+      operand->absorb_into_rays(pacer);
+    }
   }
 
   void pass_over(const Piece& piece, Pacer& pacer) {

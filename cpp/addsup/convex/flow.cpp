@@ -10,6 +10,8 @@ namespace {
 
 using Kind = Reduction::Kind;
 
+constexpr std::size_t kLookAhead = 32;
+
 template <class T>
 T pop(std::vector<T>& stack) {
   const T top = stack.back();
@@ -52,11 +54,16 @@ class Solver {
     return step.reversed ? -supply_[step.item] : supply_[step.item];
   }
 
-  // Copies the arcs into the program's order, in a loop so plain that its cache misses overlap.
+  // Copies the arcs into the program's order.
   bool gather_arcs() {
     arcs_.reserve(network_.tail.size());
-    for (const Reduction& step : parts_.program) {
-      space_.pacer.poll();
+    for (std::size_t i = 0; i < parts_.program.size(); ++i, space_.pacer.poll()) {
+      const Reduction& step = parts_.program[i];
+      const Reduction& soon = parts_.program[std::min(i + kLookAhead, parts_.program.size() - 1)];
+      const std::size_t word = soon.kind == Kind::arc ? soon.item * kWords<Integer> : 0;
+      __builtin_prefetch(network_.arcs.lower.data() + word);
+      __builtin_prefetch(network_.arcs.upper.data() + word);
+      __builtin_prefetch(network_.arcs.cost.data() + word);
       if (step.kind != Kind::arc) continue;
       arcs_.push_back(Arc<Integer>::read_from(network_.arcs, step.item));
       const auto [low, high] = arcs_.back().bounds;
@@ -95,7 +102,7 @@ class Solver {
     std::size_t depth = 0;
     auto arc = arcs_.begin();
     sharings_.reserve(arcs_.size());
-    shares_.reserve(2 * arcs_.size());
+
     for (const Reduction& step : parts_.program) {
       space_.pacer.poll(4);
       if (step.kind == Kind::arc) {
@@ -103,8 +110,8 @@ class Solver {
         auto& [curve, ray_costs] = stack[depth++];
         arc++->load(network_.arcs, step.item, step.reversed, curve, space_);
         ray_costs = 0;
-        for (const auto& ray : {curve.outline.left, curve.outline.right}) {
-          if (ray) ray_costs += std::abs(static_cast<double>(*ray));
+        for (const auto* ray : {&curve.outline.left, &curve.outline.right}) {
+          if (*ray) ray_costs += std::abs(static_cast<double>(**ray));
         }
         continue;
       }
@@ -120,8 +127,10 @@ class Solver {
   }
 
   void join_in_parallel(const Reduction& step, Part& earlier, Part& later) {
-    check_cycle(outline_of_convolution(earlier.curve.outline, later.curve.outline).crossing(),
-                earlier.ray_costs + later.ray_costs, step.item);
+    if (earlier.curve.outline.has_rays() && later.curve.outline.has_rays()) {
+      check_cycle(outline_of_convolution(earlier.curve.outline, later.curve.outline).crossing(),
+                  earlier.ray_costs + later.ray_costs, step.item);
+    }
     earlier.ray_costs = std::max(earlier.ray_costs, later.ray_costs);
     sharings_.push_back(earlier.curve.convolve(later.curve, space_, &shares_));
   }
@@ -166,7 +175,7 @@ class Solver {
 
   void split_flows() {
     answer_.flow.resize(arcs_.size() * kWords<Integer>);
-    arc_slopes_.resize(arcs_.size());
+    arc_slopes_.reserve(arcs_.size());
     std::vector<Integer> stack;
     std::size_t next_arc = arcs_.size();
     for (std::size_t i = parts_.program.size(); i-- > 0; space_.pacer.poll()) {
@@ -175,8 +184,8 @@ class Solver {
         const Arc<Integer>& arc = arcs_[--next_arc];
         const Integer flow = arc.bounds.nearest(step.reversed ? -pop(stack) : pop(stack));
         write(answer_.flow, step.item, flow);
-        arc_slopes_[next_arc] =
-            arc.slopes_at(network_.arcs, step.item, flow).negated_if(step.reversed);
+        arc_slopes_.push_back(
+            arc.slopes_at(network_.arcs, step.item, flow).negated_if(step.reversed));
       } else if (step.kind == Kind::parallel) {
         const auto [earlier, later] = shares_.split(pop(sharings_), stack.back());
         stack.back() = earlier;
@@ -198,11 +207,11 @@ class Solver {
     std::vector<Interval<Integer>> kept;
     kept.reserve(2 * parts_.order.size());
     std::vector<Interval<Integer>> stack;
-    auto arc = arc_slopes_.begin();
+
     for (const Reduction& step : parts_.program) {
       space_.pacer.poll();
       if (step.kind == Kind::arc) {
-        stack.push_back(*arc++);
+        stack.push_back(pop(arc_slopes_));
         continue;
       }
       const Interval<Integer> later = pop(stack);
@@ -264,9 +273,9 @@ class Solver {
   const Network& network_;
   Decomposition parts_;
   Workspace<Integer> space_;
-  std::vector<Arc<Integer>> arcs_;  // in the program's order
-  std::vector<Interval<Integer>> arc_slopes_;
-  std::vector<Integer> supply_;  // each node's own, and what it has inherited
+  std::vector<Arc<Integer>> arcs_;             // in the program's order
+  std::vector<Interval<Integer>> arc_slopes_;  // in the reverse of that order
+  std::vector<Integer> supply_;                // each node's own, and what it has inherited
   Shares<Integer> shares_;
   std::vector<Sharing> sharings_;
   std::vector<Integer> root_flows_;

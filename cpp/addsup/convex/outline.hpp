@@ -31,6 +31,8 @@ struct Outline {
     return outline;
   }
 
+  [[nodiscard]] bool has_rays() const { return left || right; }
+
   // By how much the domains of a sum miss each other, and the rays of a convolution cross.
   [[nodiscard]] Number gap() const { return start > end ? start - end : Number{}; }
   [[nodiscard]] Number crossing() const {

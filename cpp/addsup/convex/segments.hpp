@@ -200,7 +200,7 @@ class Segments {
     if (!pieces.empty() && pieces.back().slope >= piece.slope) {
       pieces.back().length += piece.length;
     } else {
-      pieces.push_back(piece);
+      pieces.push_back({piece.length, piece.slope});
     }
   }
 

@@ -10,8 +10,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <utility>
-#include <vector>
 
 namespace addsup::convex {
 
@@ -28,7 +28,7 @@ template <class Number>
 class Shares {
  public:
   [[nodiscard]] std::size_t size() const { return marks_.size(); }
-  void reserve(std::size_t marks) { marks_.reserve(marks); }
+
   void mark(Number whole, Number part) { marks_.push_back({whole, part}); }
 
   // The optimal arguments of the receiver and of the other operand, which add up to `whole`.
@@ -45,20 +45,20 @@ class Shares {
   };
 
   [[nodiscard]] Number smaller_part(const Sharing& sharing, Number whole) const {
-    const Mark* first = marks_.data() + sharing.first;
-    const Mark* last = first + sharing.count - 1;
+    const auto first = marks_.begin() + static_cast<std::ptrdiff_t>(sharing.first);
+    const auto last = first + (sharing.count - 1);
     if (whole >= last->whole) {
       return sharing.takes_right_ray ? last->part + (whole - last->whole) : last->part;
     }
     if (whole <= first->whole) {
       return sharing.takes_left_ray ? first->part + (whole - first->whole) : first->part;
     }
-    const Mark* next = std::partition_point(first + 1, last,
-                                            [&](const Mark& mark) { return mark.whole <= whole; });
+    const auto next = std::partition_point(first + 1, last,
+                                           [&](const Mark& mark) { return mark.whole <= whole; });
     return std::min(next[-1].part + (whole - next[-1].whole), next->part);
   }
 
-  std::vector<Mark> marks_;
+  std::deque<Mark> marks_;  // which grows without the long pause of a copy
 };
 
 }  // namespace addsup::convex
