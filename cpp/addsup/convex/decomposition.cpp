@@ -4,16 +4,18 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <utility>
 
 #include "addsup/support/errors.hpp"
+#include "addsup/support/huge_pages.hpp"
 
 namespace addsup::convex {
 namespace {
 
 using Kind = Reduction::Kind;
 
-constexpr std::size_t kMostItems = std::size_t{1} << 29;
+constexpr std::size_t kMostItems = std::size_t{1} << 27;
 constexpr std::size_t kLookAhead = 16;
 
 // An arc, or a join numbered after the arcs, with a direction.
@@ -75,8 +77,8 @@ struct Root {
 
 class Reducer {
  public:
-  Reducer(std::size_t arcs, std::size_t nodes, Budget& budget)
-      : arcs_(arcs), pacer_(budget), incidence_(nodes) {
+  Reducer(std::size_t arcs, std::size_t nodes, Budget& budget) : arcs_(arcs), pacer_(budget) {
+    fill(incidence_, nodes);
     fill(links_, (arcs + std::min(arcs, nodes)) * 5 / 4 + 1);
     joins_.reserve(arcs);
     result_.order.reserve(nodes);
@@ -124,7 +126,7 @@ class Reducer {
       const Link& link = links_[incidence_[kept.source].sum];
       roots_.push_back({link.leaving(kept.source), kept.source, Kind::span});
     }
-    links_ = std::vector<Link>();
+    links_ = HugeVector<Link>();
     lay_out();
     return std::move(result_);
   }
@@ -132,7 +134,7 @@ class Reducer {
  private:
   // Sizes a vector a little at a time, since touching new memory is slow.
   template <class T>
-  void fill(std::vector<T>& items, std::size_t count) {
+  void fill(HugeVector<T>& items, std::size_t count) {
     constexpr std::size_t kChunk = std::size_t{1} << 16;
     items.reserve(count);
     for (; items.size() < count; pacer_.poll(kChunk)) {
@@ -206,11 +208,16 @@ class Reducer {
     return {from, heir};
   }
 
+  // One store, so that nothing waits for the old contents to load.
+  void emit(std::uint32_t index, Reduction step) {
+    std::memcpy(&result_.program[index], &step, sizeof step);
+  }
+
   // Gives a part its place, `end` being the index after its last step.
   void place(Part part, std::uint32_t end) {
     const std::uint32_t number = part.code / 2;
     if (number < arcs_) {
-      result_.program[end - 1] = {number, Kind::arc, part.code % 2 == 1, false};
+      emit(end - 1, {number, Kind::arc, part.code % 2 == 1, false});
     } else {
       joins_[number - arcs_].place = 2 * (end - 1) + part.code % 2;
     }
@@ -224,15 +231,20 @@ class Reducer {
       pacer_.poll();
       end += root.part.steps;
       place(root.part, end);
-      result_.program[end++] = {root.node, root.kind, false, false};
+      emit(end++, {root.node, root.kind, false, false});
     }
     for (std::size_t i = joins_.size(); i-- > 0; pacer_.poll()) {
+      for (const Part& soon : joins_[i - std::min(i, kLookAhead)].operands) {
+        __builtin_prefetch(&joins_[std::max<std::size_t>(soon.code / 2, arcs_) - arcs_]);
+      }
+      const Join& next = joins_[i - std::min(i, kLookAhead / 2)];
+      __builtin_prefetch(&result_.program[next.place / 2]);
       const Join& joined = joins_[i];
       const std::uint32_t index = joined.place / 2;
       const bool reversed = joined.place % 2 == 1;
       const bool in_order = joined.operands[0].steps >= joined.operands[1].steps;
       const Part later = joined.operands[in_order ? 1 : 0];
-      result_.program[index] = {joined.node, joined.kind, reversed, in_order};
+      emit(index, {joined.node, joined.kind, reversed, in_order});
       place(later.reversed_if(reversed), index);
       place(joined.operands[in_order ? 0 : 1].reversed_if(reversed), index - later.steps);
     }
@@ -240,9 +252,9 @@ class Reducer {
 
   std::size_t arcs_;
   Pacer pacer_;
-  std::vector<Incidence> incidence_;
-  std::vector<Link> links_;
-  std::vector<Join> joins_;
+  HugeVector<Incidence> incidence_;
+  HugeVector<Link> links_;
+  HugeVector<Join> joins_;
   std::vector<Root> roots_;
   Decomposition result_;
 };
@@ -252,7 +264,7 @@ class Reducer {
 Decomposition decompose(std::span<const std::int64_t> tail, std::span<const std::int64_t> head,
                         std::size_t nodes, std::optional<Terminals> terminals, Budget& budget) {
   if (std::max(tail.size(), nodes) > kMostItems) {
-    throw LimitError("a network may have at most 2^29 arcs and as many nodes");
+    throw LimitError("a network may have at most 2^27 arcs and as many nodes");
   }
   Reducer reducer(tail.size(), nodes, budget);
   reducer.read(tail, head);

@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "addsup/support/budget.hpp"
+#include "addsup/support/huge_pages.hpp"
 
 namespace addsup::convex {
 
@@ -33,10 +34,10 @@ struct Reduction {
     span,      // pops the part that leads from the source to the sink
   };
 
-  std::uint32_t item;
-  Kind kind;
-  bool reversed;        // arc: it points to the part's tail; series: the heir is the part's tail
-  bool heir_side_last;  // series: the later operand is the one that leads to the heir
+  std::uint32_t item : 27;
+  Kind kind : 3;
+  bool reversed : 1;  // arc: it points to the part's tail; series: the heir is the part's tail
+  bool heir_side_last : 1;  // series: the later operand is the one that leads to the heir
 };
 
 struct Terminals {
@@ -45,9 +46,9 @@ struct Terminals {
 };
 
 struct Decomposition {
-  std::vector<Reduction> program;  // empty if any node is left over
-  std::vector<NodeId> order;       // in which nodes were reduced
-  std::vector<NodeId> heir;        // kNoNode for the last node of each component
+  HugeVector<Reduction> program;  // empty if any node is left over
+  std::vector<NodeId> order;      // in which nodes were reduced
+  std::vector<NodeId> heir;       // kNoNode for the last node of each component
   std::vector<std::int64_t> left_over;
 };
 

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "addsup/support/huge_pages.hpp"
+
 namespace addsup::convex {
 namespace {
 
@@ -12,9 +14,9 @@ using Kind = Reduction::Kind;
 
 constexpr std::size_t kLookAhead = 32;
 
-template <class T>
-T pop(std::vector<T>& stack) {
-  const T top = stack.back();
+template <class Stack>
+auto pop(Stack& stack) {
+  const auto top = stack.back();
   stack.pop_back();
   return top;
 }
@@ -26,7 +28,7 @@ class Solver {
       : network_(network), parts_(std::move(decomposition)), space_(budget) {}
 
   FlowAnswer solve() {
-    if (!gather_arcs() || !hand_on_supplies() || !build_curves()) return std::move(answer_);
+    if (!hand_on_supplies() || !build_curves()) return std::move(answer_);
     split_flows();
     if (!network_.terminals) set_potentials(slope_intervals());
     return std::move(answer_);
@@ -51,37 +53,39 @@ class Solver {
 
   // How much more flows on the heir's side of a node in series, in the direction of the part.
   [[nodiscard]] Integer gain(const Reduction& step) const {
+    if (!has_supply_[step.item]) return 0;
     return step.reversed ? -supply_[step.item] : supply_[step.item];
   }
 
-  // Copies the arcs into the program's order.
-  bool gather_arcs() {
-    arcs_.reserve(network_.tail.size());
-    for (std::size_t i = 0; i < parts_.program.size(); ++i, space_.pacer.poll()) {
-      const Reduction& step = parts_.program[i];
-      const Reduction& soon = parts_.program[std::min(i + kLookAhead, parts_.program.size() - 1)];
-      const std::size_t word = soon.kind == Kind::arc ? soon.item * kWords<Integer> : 0;
-      __builtin_prefetch(network_.arcs.lower.data() + word);
-      __builtin_prefetch(network_.arcs.upper.data() + word);
-      __builtin_prefetch(network_.arcs.cost.data() + word);
-      if (step.kind != Kind::arc) continue;
-      arcs_.push_back(Arc<Integer>::read_from(network_.arcs, step.item));
-      const auto [low, high] = arcs_.back().bounds;
-      if (low > high) return fail(Verdict::crossed_bounds, step.item);
-    }
-    return true;
+  // The step that a pass in this direction will reach shortly. Steps name arcs and nodes in no
+  // order, so each pass starts loading what it will need.
+  [[nodiscard]] const Reduction& soon(std::size_t i, bool forward) const {
+    return parts_.program[forward ? std::min(i + kLookAhead, parts_.program.size() - 1)
+                                  : i - std::min(i, kLookAhead)];
+  }
+
+  void prefetch_supply(const Reduction& step) const {
+    if (step.kind == Kind::series && has_supply_[step.item])
+      __builtin_prefetch(&supply_[step.item]);
+  }
+
+  static void prefetch(Words column, const Reduction& step, Kind kind) {
+    __builtin_prefetch(column.data() + (step.kind == kind ? step.item : 0) * kWords<Integer>);
   }
 
   bool hand_on_supplies() {
     supply_.reserve(parts_.heir.size());
+    has_supply_.resize(parts_.heir.size());
     for (std::size_t node = 0; node < parts_.heir.size(); ++node, space_.pacer.poll()) {
       supply_.push_back(read<Integer>(network_.supply, node));
+      if (supply_.back() != 0) has_supply_[node] = true;
     }
     for (const NodeId node : parts_.order) {
       space_.pacer.poll();
-      if (supply_[node] == 0) continue;
+      if (!has_supply_[node]) continue;
       if (const NodeId heir = parts_.heir[node]; heir != kNoNode) {
         supply_[heir] += supply_[node];
+        has_supply_[heir] = true;
       } else if (matters(supply_[node])) {
         return fail(Verdict::unbalanced, node, supply_[node]);
       }
@@ -100,15 +104,23 @@ class Solver {
     // Places on the stack are used again, with the memory that they hold.
     std::vector<Part> stack;
     std::size_t depth = 0;
-    auto arc = arcs_.begin();
-    sharings_.reserve(arcs_.size());
-
-    for (const Reduction& step : parts_.program) {
-      space_.pacer.poll(4);
+    arcs_.reserve(network_.tail.size());
+    sharings_.reserve(network_.tail.size());
+    shares_.reserve(3 * network_.tail.size());
+    for (std::size_t i = 0; i < parts_.program.size(); ++i, space_.pacer.poll(4)) {
+      const Reduction step = parts_.program[i];
+      const Reduction next = soon(i, true);
+      prefetch(network_.arcs.lower, next, Kind::arc);
+      prefetch(network_.arcs.upper, next, Kind::arc);
+      prefetch(network_.arcs.cost, next, Kind::arc);
+      prefetch_supply(next);
       if (step.kind == Kind::arc) {
+        const auto arc = Arc<Integer>::read_from(network_.arcs, step.item);
+        if (arc.bounds.low > arc.bounds.high) return fail(Verdict::crossed_bounds, step.item);
+        arcs_.push_back(arc);
         if (depth == stack.size()) stack.emplace_back();
         auto& [curve, ray_costs] = stack[depth++];
-        arc++->load(network_.arcs, step.item, step.reversed, curve, space_);
+        arc.load(network_.arcs, step.item, step.reversed, curve, space_);
         ray_costs = 0;
         for (const auto* ray : {&curve.outline.left, &curve.outline.right}) {
           if (*ray) ray_costs += std::abs(static_cast<double>(**ray));
@@ -180,6 +192,8 @@ class Solver {
     std::size_t next_arc = arcs_.size();
     for (std::size_t i = parts_.program.size(); i-- > 0; space_.pacer.poll()) {
       const Reduction& step = parts_.program[i];
+      prefetch(answer_.flow, soon(i, false), Kind::arc);
+      prefetch_supply(soon(i, false));
       if (step.kind == Kind::arc) {
         const Arc<Integer>& arc = arcs_[--next_arc];
         const Integer flow = arc.bounds.nearest(step.reversed ? -pop(stack) : pop(stack));
@@ -198,15 +212,15 @@ class Solver {
       }
     }
     shares_ = {};
-    arcs_ = std::vector<Arc<Integer>>();
+    arcs_ = HugeVector<Arc<Integer>>();
   }
 
   // The rises in potential over a part at which its flow is optimal form an interval. Returns
   // those that set_potentials needs: of both operands of each series, and of each leaf.
-  std::vector<Interval<Integer>> slope_intervals() {
-    std::vector<Interval<Integer>> kept;
+  HugeVector<Interval<Integer>> slope_intervals() {
+    HugeVector<Interval<Integer>> kept;
     kept.reserve(2 * parts_.order.size());
-    std::vector<Interval<Integer>> stack;
+    HugeVector<Interval<Integer>> stack;
 
     for (const Reduction& step : parts_.program) {
       space_.pacer.poll();
@@ -235,7 +249,7 @@ class Solver {
     write(answer_.potential, node, potential);
   }
 
-  void set_potentials(std::vector<Interval<Integer>> kept) {
+  void set_potentials(HugeVector<Interval<Integer>> kept) {
     struct Ends {
       Integer tail;
       Integer head;
@@ -244,6 +258,7 @@ class Solver {
     std::vector<Ends> stack;
     for (std::size_t i = parts_.program.size(); i-- > 0; space_.pacer.poll()) {
       const Reduction& step = parts_.program[i];
+      prefetch(answer_.potential, soon(i, false), Kind::series);
       if (step.kind == Kind::arc) {
         stack.pop_back();
       } else if (step.kind == Kind::parallel) {
@@ -273,11 +288,12 @@ class Solver {
   const Network& network_;
   Decomposition parts_;
   Workspace<Integer> space_;
-  std::vector<Arc<Integer>> arcs_;             // in the program's order
-  std::vector<Interval<Integer>> arc_slopes_;  // in the reverse of that order
-  std::vector<Integer> supply_;                // each node's own, and what it has inherited
+  HugeVector<Arc<Integer>> arcs_;             // in the program's order
+  HugeVector<Interval<Integer>> arc_slopes_;  // in the reverse of that order
+  std::vector<bool> has_supply_;              // small enough to stay in the cache
+  HugeVector<Integer> supply_;                // each node's own, and what it has inherited
   Shares<Integer> shares_;
-  std::vector<Sharing> sharings_;
+  HugeVector<Sharing> sharings_;
   std::vector<Integer> root_flows_;
   std::optional<NodeId> cycle_;
   FlowAnswer answer_;

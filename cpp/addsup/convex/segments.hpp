@@ -196,11 +196,14 @@ class Segments {
   static constexpr std::size_t kTreeCost = 16;  // of an insertion, in segments of a flat merge
   static constexpr int kPassesForTree = 24;
 
-  static void append(std::vector<Piece>& pieces, Piece piece) {
+  [[gnu::always_inline]] static void append(std::vector<Piece>& pieces, Piece piece) {
     if (!pieces.empty() && pieces.back().slope >= piece.slope) {
       pieces.back().length += piece.length;
     } else {
-      pieces.push_back({piece.length, piece.slope});
+      // Field by field: copying a piece that was just computed stalls the processor.
+      Piece& last = pieces.emplace_back();
+      last.length = piece.length;
+      last.slope = piece.slope;
     }
   }
 

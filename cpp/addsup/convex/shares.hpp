@@ -10,8 +10,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <deque>
 #include <utility>
+
+#include "addsup/support/huge_pages.hpp"
 
 namespace addsup::convex {
 
@@ -28,6 +29,8 @@ template <class Number>
 class Shares {
  public:
   [[nodiscard]] std::size_t size() const { return marks_.size(); }
+
+  void reserve(std::size_t marks) { marks_.reserve(marks); }
 
   void mark(Number whole, Number part) { marks_.push_back({whole, part}); }
 
@@ -58,7 +61,7 @@ class Shares {
     return std::min(next[-1].part + (whole - next[-1].whole), next->part);
   }
 
-  std::deque<Mark> marks_;  // which grows without the long pause of a copy
+  HugeVector<Mark> marks_;
 };
 
 }  // namespace addsup::convex
