@@ -217,7 +217,7 @@ class Reducer {
   void place(Part part, std::uint32_t end) {
     const std::uint32_t number = part.code / 2;
     if (number < arcs_) {
-      emit(end - 1, {number, Kind::arc, part.code % 2 == 1, false});
+      emit(end - 1, Reduction{number, Kind::arc, part.code % 2 == 1, false});
     } else {
       joins_[number - arcs_].place = 2 * (end - 1) + part.code % 2;
     }
@@ -231,7 +231,7 @@ class Reducer {
       pacer_.poll();
       end += root.part.steps;
       place(root.part, end);
-      emit(end++, {root.node, root.kind, false, false});
+      emit(end++, Reduction{root.node, root.kind, false, false});
     }
     for (std::size_t i = joins_.size(); i-- > 0; pacer_.poll()) {
       for (const Part& soon : joins_[i - std::min(i, kLookAhead)].operands) {
@@ -244,7 +244,7 @@ class Reducer {
       const bool reversed = joined.place % 2 == 1;
       const bool in_order = joined.operands[0].steps >= joined.operands[1].steps;
       const Part later = joined.operands[in_order ? 1 : 0];
-      emit(index, {joined.node, joined.kind, reversed, in_order});
+      emit(index, Reduction{joined.node, joined.kind, reversed, in_order});
       place(later.reversed_if(reversed), index);
       place(joined.operands[in_order ? 0 : 1].reversed_if(reversed), index - later.steps);
     }
