@@ -1,10 +1,12 @@
 // Bindings for the summation family. Float arrays arrive in any layout and are never copied.
 #include <bit>
 #include <cstdint>
+#include <optional>
 #include <stdexcept>
 
 #include "addsup/summation/dot.hpp"
 #include "addsup/summation/groups.hpp"
+#include "addsup/summation/pieces.hpp"
 #include "addsup/summation/prefixes.hpp"
 #include "addsup/summation/reduce.hpp"
 #include "bindings/common.hpp"
@@ -62,22 +64,33 @@ py::tuple to_tuple(Partials&& partials) {
                         to_array(std::move(partials.counts)));
 }
 
-// The sum of a short, plain float64 array, or None. Written against the C API: pybind11's
-// dispatch would take longer than summing a thousand values.
-PyObject* quick_sum(PyObject* /*module*/, PyObject* argument) {
+// The values of a plain float64 array that is too short for threads or Ctrl-C; else none.
+std::span<const double> plain_values(PyObject* argument) {
   using Api = py::detail::npy_api;
   constexpr int kPlain = Api::NPY_ARRAY_C_CONTIGUOUS_ | Api::NPY_ARRAY_ALIGNED_;
-  constexpr py::ssize_t kLongest = 1 << 14;
-  if (Py_TYPE(argument) != Api::get().PyArray_Type_) Py_RETURN_NONE;
+  if (Py_TYPE(argument) != Api::get().PyArray_Type_) return {};
   const auto x = py::reinterpret_borrow<py::array>(argument);
   const py::dtype type = x.dtype();
-  if ((x.flags() & kPlain) != kPlain || type.num() != Api::NPY_DOUBLE_ || type.byteorder() != '=' ||
-      x.size() > kLongest) {
-    Py_RETURN_NONE;
-  }
+  const auto size = static_cast<std::size_t>(x.size());
+  const bool plain =
+      (x.flags() & kPlain) == kPlain && type.num() == Api::NPY_DOUBLE_ && type.byteorder() == '=';
+  if (!plain || size > kTask) return {};
+  return {static_cast<const double*>(x.data()), size};
+}
+
+// The sum or mean of plain values, or None. Written against the C API: pybind11's dispatch would
+// take longer than summing a thousand values.
+template <bool kMean>
+PyObject* quick(PyObject* /*module*/, PyObject* argument) {
+  constexpr std::size_t kLongestWithGil = 1 << 13;
+  const auto x = plain_values(argument);
+  if (x.empty()) Py_RETURN_NONE;
   try {
-    return PyFloat_FromDouble(
-        summation::sum({static_cast<const double*>(x.data()), static_cast<std::size_t>(x.size())}));
+    std::optional<py::gil_scoped_release> unlocked;
+    if (x.size() > kLongestWithGil) unlocked.emplace();
+    const double value = sum_over(x, kMean ? x.size() : 1);
+    unlocked.reset();
+    return PyFloat_FromDouble(value);
   } catch (const std::bad_alloc&) {
     return PyErr_NoMemory();
   }
@@ -99,8 +112,10 @@ void scan(const py::array& x, py::ssize_t along, py::array& out, bool skip_nan) 
 }
 
 void bind_reductions(py::module_& module) {
-  static PyMethodDef quick{"quick_sum", quick_sum, METH_O, nullptr};
-  module.attr("quick_sum") = py::reinterpret_steal<py::object>(PyCFunction_New(&quick, nullptr));
+  static PyMethodDef plain[] = {{"quick_sum", quick<false>, METH_O, nullptr},
+                                {"quick_mean", quick<true>, METH_O, nullptr},
+                                {}};
+  if (PyModule_AddFunctions(module.ptr(), plain) != 0) throw py::error_already_set();
   module.def("reduce", [](const py::array& x, const py::object& mask, py::ssize_t kept,
                           bool skip_nan, bool mean, std::size_t threads) {
     const Reduction job = reduction_of(x, mask, kept, skip_nan);

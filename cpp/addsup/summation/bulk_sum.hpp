@@ -2,7 +2,7 @@
 //
 // Most data spans few binades, and one tight SIMD pass proves its own result exact. The rest goes
 // through bins: one integer for each sign and exponent, to which mantissas are added unshifted
-// (Neal's large superaccumulator). A bin empties into the sum when it reaches 2^63.
+// (as in xsum's large accumulator). A bin empties into the sum when it reaches 2^63.
 #pragma once
 
 #include <cstdint>

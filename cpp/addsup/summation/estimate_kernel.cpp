@@ -25,17 +25,18 @@ inline Lanes read_some(const T* from, std::size_t count, double fill) {
 #endif
 }
 
-// Writes up to `count` results, and marks in `open` the lanes that were undecided.
-inline void write_some(double* to, std::size_t count, Lanes values, LaneBits& open) {
-  if (count >= kLanes) {
-    write(to, values);
-    open |= values != values;
-    return;
-  }
-  for (std::size_t k = 0; k < count; ++k) {
-    to[k] = values[k];
-    if (to[k] != to[k]) open[0] = -1;
-  }
+inline void write_some(double* to, std::size_t count, Lanes values) {
+  if (count >= kLanes) return write(to, values);
+  for (std::size_t k = 0; k < count; ++k) to[k] = values[k];
+}
+
+// Writes up to `count` roundings, and returns the lanes that were undecided. The lanes past
+// `count` must hold zero or repeat another.
+inline LaneBits write_rounded(double* to, std::size_t count, const EstimateOf<Lanes>& x,
+                              Format format) {
+  const Lanes values = decided(x, format);
+  write_some(to, count, values);
+  return values != values;
 }
 
 inline bool none(LaneBits marks) {
@@ -54,10 +55,56 @@ inline void collect(Estimate& to, EstimateOf<Lanes> a, EstimateOf<Lanes> b) {
   to = all;
 }
 
+constexpr std::size_t kSums = 4;
+constexpr std::size_t kStride = kSums * kLanes;
+constexpr std::size_t kSample = 64;
+constexpr std::size_t kBlock = 256 * kStride;
+
+// Adds a block in half the steps of TwoSum, if its first values show the size of the rest.
+//
+// Each running sum starts in the middle of a binade far above the values. While it stays there,
+// two subtractions give what an addition lost, which is at most half that binade's last place.
+// Needs a multiple of kStride values, from kSample to kBlock. Returns false, with nothing added,
+// if a sum strays.
+template <class T>
+bool add_level_block(EstimateOf<Lanes>& to, const T* x, std::size_t n) {
+  Lanes sizes{};
+  for (std::size_t i = 0; i < kSample; i += kLanes) {
+    sizes = simd::max(sizes, size_of(read<Lanes>(x + i)));
+  }
+  double largest = 0;
+  for (std::size_t k = 0; k < kLanes; ++k) largest = simd::max(largest, sizes[k]);
+  if (!(largest > 0x1p-900 && largest < 0x1p900)) return false;
+  const Lanes level = binade_of(simd::broadcast(largest)) * 0x1p12;
+  const Lanes start = 1.5 * level;
+  Lanes sums[kSums] = {start, start, start, start};
+  Lanes errors[kSums] = {};
+  LaneBits changed{};
+  for (std::size_t i = 0; i < n; i += kStride) {
+    prefetch(x + i);
+    if constexpr (kStride * sizeof(T) > 64) prefetch(x + i + kStride / 2);
+    LaneBits changes[kSums];
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < kSums; ++k) {
+      const Lanes value = read<Lanes>(x + i + k * kLanes);
+      const Lanes sum = sums[k] + value;
+      errors[k] += minus(value, minus(sum, sums[k]));
+      sums[k] = sum;
+      changes[k] = (LaneBits)sum ^ (LaneBits)start;
+    }
+    changed |= (changes[0] | changes[1]) | (changes[2] | changes[3]);
+  }
+  if (!none(changed & ~((std::int64_t{1} << 52) - 1))) return false;
+  add<Care::quick>(to,
+                   (sums[0] - start) + (sums[1] - start) + (sums[2] - start) + (sums[3] - start));
+  add_error<Care::quick>(to, (errors[0] + errors[1]) + (errors[2] + errors[3]));
+  // A lane has 2^10 errors of at most kRoundoff * level, each rounded under 2^9 times.
+  to.doubt += level * (kRoundoff * 0x1p19);
+  return true;
+}
+
 template <Care kCare, class T>
-void run(Estimate& to, const T* x, std::size_t n) {
-  EstimateOf<Lanes> a = nothing();
-  EstimateOf<Lanes> b = nothing();
+inline void add_values(EstimateOf<Lanes>& a, EstimateOf<Lanes>& b, const T* x, std::size_t n) {
   std::size_t i = 0;
   for (; i + 2 * kLanes <= n; i += 2 * kLanes) {
     prefetch(x + i);
@@ -65,6 +112,19 @@ void run(Estimate& to, const T* x, std::size_t n) {
     add<kCare>(b, read<Lanes>(x + i + kLanes));
   }
   for (; i < n; i += kLanes) add<kCare>(a, read_some(x + i, n - i, -0.0));
+}
+
+template <Care kCare, class T>
+void run(Estimate& to, const T* x, std::size_t n) {
+  EstimateOf<Lanes> a = nothing();
+  EstimateOf<Lanes> b = nothing();
+  std::size_t i = 0;
+  while (kCare == Care::quick && n - i >= 4 * kSample) {
+    const std::size_t count = simd::min(kBlock, (n - i) / kStride * kStride);
+    if (!add_level_block(a, x + i, count)) add_values<kCare>(a, b, x + i, count);
+    i += count;
+  }
+  add_values<kCare>(a, b, x + i, n - i);
   collect<kCare>(to, a, b);
 }
 
@@ -93,7 +153,7 @@ void products(Estimate& to, const T* x, const T* y, std::size_t n) {
     add_product<T>(a, read_some(x + i, n - i, -0.0), read_some(y + i, n - i, 0.0));
   }
   collect<Care::quick>(to, a, b);
-  // Each product may have lost a few kTiniest to underflow; no array holds 2^48 of them.
+  // Each product may have lost a few times 2^-1074 to underflow; no array holds 2^48 of them.
   if constexpr (std::is_same_v<T, double>) to.doubt += 0x1p-1022;
 }
 
@@ -138,6 +198,23 @@ void add_products(Estimate& to, std::span<const float> x, std::span<const float>
 
 void add_estimate(Estimate& to, const Estimate& other) { join(to, other); }
 
+std::size_t blank_nans(std::span<double> x, double* counts) {
+  LaneBits found{};
+  for (std::size_t i = 0; i < x.size(); i += kLanes) {
+    const std::size_t left = x.size() - i;
+    const Lanes values = read_some(&x[i], left, 0);
+    const LaneBits nan = values != values;
+    found -= nan;
+    write_some(&x[i], left, nan != 0 ? -Lanes{} : values);
+    if (counts == nullptr) continue;
+    const Lanes before = read_some(counts + i, left, 0);
+    write_some(counts + i, left, nan != 0 ? before - 1 : before);
+  }
+  std::size_t total = 0;
+  for (std::size_t k = 0; k < kLanes; ++k) total += found[k];
+  return total;
+}
+
 void add_columns(Estimates to, Tile<double> x, Care care) {
   (care == Care::tight ? columns<Care::tight, double> : columns<Care::quick, double>)(to, x);
 }
@@ -175,7 +252,7 @@ bool add_prefixes(Estimate& to, std::span<const double> x, Format format, double
   LaneBits open{};
   for (std::size_t i = 0; i < n; i += kLanes) {
     const EstimateOf<Lanes> prefix{read<Lanes>(&sums[i + 1]), read<Lanes>(&errors[i + 1]), doubt};
-    write_some(out + i, n - i, decided(prefix, format), open);
+    open |= write_rounded(out + i, n - i, prefix, format);
   }
   return none(open);
 }
@@ -187,7 +264,7 @@ bool round_each(Estimates x, const double* counts, Format format, std::span<doub
     EstimateOf<Lanes> total{read_some(x.sum + i, left, 0), read_some(x.error + i, left, 0),
                             read_some(x.doubt + i, left, 0)};
     if (counts != nullptr) total = divided(total, read_some(counts + i, left, 1));
-    write_some(&out[i], left, decided(total, format), open);
+    open |= write_rounded(&out[i], left, total, format);
   }
   return none(open);
 }

@@ -29,6 +29,10 @@ ADDSUP_DECLARE_KERNELS(
     void add_products(Estimate& to, std::span<const float> x, std::span<const float> y);
     void add_estimate(Estimate& to, const Estimate& other);
 
+    // Turns each NaN into -0, lowers its entry of `counts` if given, and returns how many there
+    // were.
+    std::size_t blank_nans(std::span<double> x, double* counts);
+
     // Adds each column to its own estimate.
     void add_columns(Estimates to, Tile<double> x, Care care);
     void add_columns(Estimates to, Tile<float> x, Care care);

@@ -16,12 +16,14 @@ using Lanes = simd::Vector<double>;
 using LaneBits = simd::Vector<std::int64_t>;
 inline constexpr std::size_t kLanes = simd::kLanes<double>;
 inline constexpr double kRoundoff = 0x1p-53;
-inline constexpr double kTiniest = std::numeric_limits<double>::denorm_min();
 inline constexpr double kUndecided = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 inline double size_of(double x) { return __builtin_fabs(x); }
 inline Lanes size_of(Lanes x) { return (Lanes)((LaneBits)x & INT64_MAX); }
+
+// The largest power of two that is not above the size of a normal x.
+inline Lanes binade_of(Lanes x) { return (Lanes)((LaneBits)x & (std::int64_t{0x7ff} << 52)); }
 
 template <class V, class T>
 inline V read(const T* from) {
@@ -89,7 +91,7 @@ inline void add(EstimateOf<V>& to, V x) {
   to.sum = sum;
 }
 
-// A doubt in absolute terms. Underflow here is harmless: errors are multiples of kTiniest.
+// A doubt in absolute terms. Underflow here is harmless: errors are multiples of 2^-1074.
 template <Care kCare, class V>
 inline V absolute(V doubt) {
   return kCare == Care::tight ? doubt : doubt * kRoundoff;
@@ -120,9 +122,8 @@ inline EstimateOf<Lanes> divided(const EstimateOf<Lanes>& x, Lanes count) {
 
 // Rounds to a narrower format by adding and removing a number whose last bit has the right size.
 inline Lanes narrowed(Lanes x, Format format) {
-  constexpr std::int64_t kExponent = std::int64_t{0x7ff} << 52;
   const auto least = (Lanes)(LaneBits{} + (std::int64_t{format.least_exponent + 1023} << 52));
-  const Lanes shift = simd::max((Lanes)((LaneBits)x & kExponent), least) *
+  const Lanes shift = simd::max(binade_of(x), least) *
                       static_cast<double>(std::int64_t{1} << (53 - format.precision));
   Lanes size = (size_of(x) + shift) - shift;
   size = size > format.largest ? simd::broadcast(kInfinity) : size;

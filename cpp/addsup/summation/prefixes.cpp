@@ -6,6 +6,7 @@
 #include <bitset>
 #include <cmath>
 #include <cstdlib>
+#include <limits>
 
 #include "addsup/summation/bulk_sum.hpp"
 #include "addsup/summation/estimate_kernel.hpp"
@@ -51,6 +52,7 @@ class Scanner {
         running = estimate_of(exact_);
       }
       put(first, {count, along_.step}, rounded.data());
+      if (std::isnan(rounded[count - 1])) return fill_with_nan(base, done + count);
     }
   }
 
@@ -84,6 +86,13 @@ class Scanner {
       pacer_.poll(run.size());
     });
     bulk.flush();
+  }
+
+  void fill_with_nan(Place base, std::size_t begin) {
+    for (std::size_t k = begin; k < along_.size; ++k) {
+      out_[(base + along_.step * k).out] = std::numeric_limits<Out>::quiet_NaN();
+      pacer_.poll();
+    }
   }
 
   void put(Place first, Axis run, const double* values) {

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
+#include <limits>
 
 #include "addsup/summation/bulk_sum.hpp"
 #include "addsup/summation/estimate_kernel.hpp"
@@ -47,6 +47,19 @@ class Line {
     return in_pieces(total, terms_, threads_, budget_, piece);
   }
 
+  bool has_nan(Place base, Pacer& pacer) const {
+    bool found = false;
+    for (std::size_t begin = 0; begin < terms_ && !found;) {
+      const std::size_t end = std::min(terms_, begin + std::clamp<std::size_t>(begin, 16, kTask));
+      feed(job_.source, job_.summed, base, begin, end, [&](auto run) {
+        found = found || std::ranges::any_of(run, [](double value) { return std::isnan(value); });
+      });
+      pacer.poll(end - begin);
+      begin = end;
+    }
+    return found;
+  }
+
   // Whether a long sum starts with values so far apart in size that any cancellation would
   // defeat the estimate. The exact pass alone is then the safer bet.
   bool looks_wide(Place base) {
@@ -88,7 +101,7 @@ class Rounder {
     const std::size_t count = line_.estimate(base, total);
     const double divisor = mean_ ? static_cast<double>(count) : 1;
     const double value = ADDSUP_DISPATCH(round_one(total, divisor, job_.source.format));
-    if (std::isnan(value)) return exactly(base);
+    if (std::isnan(value)) return settle(base, total);
     put(base, value, count);
   }
 
@@ -105,7 +118,7 @@ class Rounder {
     }
     for (std::size_t k = 0; k < width; ++k) {
       if (std::isnan(values[k])) {
-        exactly(base + step * k);
+        settle(base + step * k, columns.estimate(k));
       } else {
         put(base + step * k, values[k], columns.count(k));
       }
@@ -113,6 +126,15 @@ class Rounder {
   }
 
  private:
+  // A NaN among the terms decides the sum, and is quicker to find than the sum is to compute.
+  void settle(Place base, const Estimate& open) {
+    if (std::isnan(open.sum) && line_.has_nan(base, pacer_)) {
+      out_[base.out] = std::numeric_limits<double>::quiet_NaN();
+    } else {
+      exactly(base);
+    }
+  }
+
   void exactly(Place base) {
     exact_.clear();
     const std::size_t count = line_.exact(base, exact_);
@@ -134,17 +156,16 @@ class Rounder {
 
 }  // namespace
 
-double sum(std::span<const double> x) {
-  if (x.empty()) return 0;
+double sum_over(std::span<const double> x, std::size_t divisor) {
   Estimate estimate;
   ADDSUP_DISPATCH(add_run(estimate, x, care_for(x.size())));
-  const double value = ADDSUP_DISPATCH(round_one(estimate, 1, kDouble));
+  const double value = ADDSUP_DISPATCH(round_one(estimate, static_cast<double>(divisor), kDouble));
   if (!std::isnan(value)) return value;
   ExactSum total;
   BulkSum bulk(total);
   bulk.add(x);
   bulk.flush();
-  return total.round(kDouble);
+  return total.round(kDouble, divisor);
 }
 
 void reduce(const Reduction& job, bool mean, std::span<double> out, std::size_t threads,

@@ -21,8 +21,9 @@ struct Reduction {
   Walk summed;
 };
 
-// The sum of a plain array, on the calling thread and with next to no set-up.
-double sum(std::span<const double> x);
+// The sum of a plain array of one value or more, over `divisor`: on the calling thread and with
+// next to no set-up.
+double sum_over(std::span<const double> x, std::size_t divisor);
 
 // Writes each sum or mean in the source's format. A mean of nothing is NaN.
 // `threads` is 0 for every usable CPU.

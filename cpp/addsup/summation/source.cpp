@@ -5,7 +5,6 @@
 #include <bit>
 #include <cmath>
 #include <cstring>
-#include <limits>
 
 namespace addsup::summation {
 namespace {
@@ -24,18 +23,25 @@ double value_of(std::uint16_t bits) {
 
 template <class Bits>
 void convert(const char* from, Axis run, bool swapped, double* out, std::size_t out_step) {
-  const auto bits_at = [=](std::size_t k) {
+  const auto bits_at = [=](std::ptrdiff_t offset) {
     Bits bits;
-    std::memcpy(&bits, from + (run.step * k).value, sizeof bits);
+    std::memcpy(&bits, from + offset, sizeof bits);
     return bits;
   };
+  if (!swapped && out_step == 1 && run.step.value == sizeof(Bits)) {
+    for (std::size_t k = 0; k < run.size; ++k)
+      out[k] = value_of(bits_at(static_cast<std::ptrdiff_t>(k * sizeof(Bits))));
+    return;
+  }
   if (!swapped) {
 #pragma GCC unroll 4
-    for (std::size_t k = 0; k < run.size; ++k) out[k * out_step] = value_of(bits_at(k));
+    for (std::size_t k = 0; k < run.size; ++k)
+      out[k * out_step] = value_of(bits_at((run.step * k).value));
     return;
   }
   for (std::size_t k = 0; k < run.size; ++k) {
-    const std::uint64_t turned = __builtin_bswap64(bits_at(k)) >> (64 - 8 * sizeof(Bits));
+    const std::uint64_t turned =
+        __builtin_bswap64(bits_at((run.step * k).value)) >> (64 - 8 * sizeof(Bits));
     out[k * out_step] = value_of(static_cast<Bits>(turned));
   }
 }
@@ -54,6 +60,7 @@ std::size_t Source::gather(Place first, Axis run, double* out, std::size_t out_s
                                                     : convert<std::uint16_t>;
   copy(values + first.value, run, swapped, out, out_step);
   if (!skips()) return 0;
+  if (mask == nullptr && out_step == 1) return ADDSUP_DISPATCH(blank_nans({out, run.size}, counts));
   const std::uint8_t unmasked = 0;
   const std::uint8_t* marks = mask != nullptr ? mask + first.mask : &unmasked;
   const int nan_skips = skip_nan ? 1 : 0;

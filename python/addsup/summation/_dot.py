@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from addsup._arrays import as_threads
+from addsup._core import summation as core
 from addsup._labels import is_pandas
 from addsup.summation._dask import row_products_lazily
 from addsup.summation._products import as_rows, row_products
@@ -40,6 +41,8 @@ def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
     -1.0
     """
     count = as_threads(threads)
+    if _plain(x) and _plain(y) and len(x) == len(y):
+        return core.dot(x[None], y[None], 8, count)[0, 0]
     a, b = (v if is_dask(v) else read_terms(v, name).filled() for v, name in ((x, "x"), (y, "y")))
     for name, array in (("x", a), ("y", b)):
         if array.ndim == 0:
@@ -60,6 +63,10 @@ def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
     if answers.ndim == 0:
         return answers[()]
     return _labelled(answers, x, y) if max(a.ndim, b.ndim) == 2 else answers
+
+
+def _plain(x: Any) -> bool:
+    return type(x) is np.ndarray and x.ndim == 1 and x.dtype.char == "d"
 
 
 def _labelled(answers: np.ndarray[Any, Any], x: Any, y: Any) -> Any:

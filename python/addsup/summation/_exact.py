@@ -19,7 +19,7 @@ import numpy as np
 from addsup._amounts import Kind, as_amounts, kind_of, to_fraction
 from addsup._core import support
 from addsup._errors import LimitError
-from addsup.summation._rational import quotients
+from addsup.summation._rational import largest, quotients
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -107,7 +107,7 @@ def fold_integers(values: NDArray[Any], fold: Fold, longest: int) -> NDArray[Any
     if longest >= 2 ** (63 - 8 * min(values.itemsize, 4)):
         raise LimitError(f"cannot add {longest:,} values of {values.dtype} in one pass")
     wrapped = np.asarray(fold(values, wide))
-    if values.itemsize < 8:
+    if values.itemsize < 8 or largest(values) * longest < 2**63:
         return wrapped
     # The sum of the upper halves cannot wrap, and tells how often the whole did.
     order = values.dtype.str[0]

@@ -36,7 +36,9 @@ def quotients(totals: NDArray[Any], divisors: Any, dtype: np.dtype[Any]) -> NDAr
     """Return each exact total over its whole divisor, rounded once; NaN where that is zero."""
     divisors = np.asarray(divisors)
     if dtype == np.float64 and _fit_doubles(totals) and _fit_doubles(divisors):
-        return np.divide(totals, divisors, out=np.full(totals.shape, np.nan), where=divisors != 0)
+        answers = np.full(totals.shape, np.nan)
+        np.divide(totals, divisors, out=answers, where=divisors != 0)
+        return answers
     pairs = zip(
         totals.ravel().tolist(),
         np.broadcast_to(divisors, totals.shape).ravel().tolist(),

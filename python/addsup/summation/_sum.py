@@ -25,9 +25,6 @@ from addsup.summation._terms import (
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-_quick_sum = core.quick_sum
-_float64 = np.float64
-
 
 def sum(
     x: Any,
@@ -70,10 +67,6 @@ def sum(
     >>> float(addsup.sum([1e16, 1.0, -1e16]))
     1.0
     """
-    if axis is None and not (keepdims or skipna or decimal) and threads in (None, 1):
-        total = _quick_sum(x)
-        if total is not None:
-            return _float64(total)
     return _reduce(x, axis, keepdims, skipna, threads, decimal, False)
 
 
@@ -116,6 +109,10 @@ def _reduce(
     x: Any, axis: Any, keepdims: bool, skipna: bool, threads: Any, printed: bool, mean: bool
 ) -> Any:
     threads = as_threads(threads)
+    if axis is None and not (keepdims or skipna or printed):
+        answer = core.quick_mean(x) if mean else core.quick_sum(x)
+        if answer is not None:
+            return np.float64(answer)
     if is_dask(x):
         return reduce_lazily(x, read_axes(axis, x.ndim), keepdims, skipna, printed, mean)
     terms = read_terms(x, "x", skipna)

@@ -1,0 +1,95 @@
+"""`group_sum`, against a sum of each group apart."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import addsup
+from tests.layouts import layouts
+from tests.summation.exact_model import FLOATS, SHAPES, assert_same, exact_sum, float_arrays, sample
+
+
+def check(x, groups):
+    keys, sums = addsup.group_sum(x, groups)
+    groups = np.asarray(groups)
+    assert keys.tolist() == np.unique(groups).tolist()
+    expected = [exact_sum(x[groups == key], x.dtype.type) for key in keys]
+    assert_same(sums, np.array(expected, x.dtype.type))
+
+
+@given(st.data())
+def test_any_floats_and_keys(data):
+    x = data.draw(float_arrays())
+    kind = data.draw(
+        st.sampled_from(
+            [st.integers(-3, 3), st.integers(-(2**63), 2**63 - 1), st.text("ab", max_size=5)]
+        )
+    )
+    pool = data.draw(st.lists(kind, min_size=1, max_size=4))
+    groups = data.draw(st.lists(st.sampled_from(pool), min_size=len(x), max_size=len(x)))
+    check(x, groups)
+    for view, keys in zip(layouts(x), layouts(groups), strict=True):
+        check(view, keys)
+
+
+@pytest.mark.parametrize("dtype", FLOATS)
+@pytest.mark.parametrize("kind", SHAPES)
+def test_every_shape_of_data(kind, dtype):
+    check(sample(kind, 5000, dtype), np.random.default_rng(0).geometric(0.3, 5000))
+
+
+@pytest.mark.parametrize("dtype", ["i1", "u8", "?", "f4", "S3", "U9", "M8[D]", "O"])
+def test_every_type_of_key(dtype):
+    check(sample("normal", 300), (np.arange(300) * 7 % 11).astype(dtype))
+
+
+def test_groups_do_not_disturb_each_other():
+    _, sums = addsup.group_sum([math.inf, 10, 1e300, 1e-13, 1e300], [0, 0, 1, 2, 1])
+    assert sums.tolist() == [math.inf, 2e300, 1e-13]
+
+
+def test_many_scattered_keys():
+    keys = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, 50_000)
+    found, sums = addsup.group_sum(np.tile(keys / 2.0**60, 2), np.tile(keys, 2))
+    assert_same(found, np.sort(keys))
+    assert_same(sums, found / 2.0**59)
+
+
+def test_missing_keys_form_the_last_group():
+    for groups in (
+        [math.nan, 2.0, -math.nan, 0.0, -0.0],
+        [None, "b", math.nan, "a", "a"],
+        pd.Series([None, "b", None, "a", "a"], dtype="string"),
+        pd.Series([None, 2, None, 1, 1], dtype="Int64"),
+        pd.Categorical([None, "a", None, "z", "z"], ["z", "unused", "a"]),
+        np.ma.masked_array([1, 2, 3, 1, 1], [1, 0, 1, 0, 0]),
+    ):
+        keys, sums = addsup.group_sum([1, 2, 4, 8, 16], groups)
+        assert (sums.tolist(), pd.isna(keys).tolist()) == ([24, 2, 5], [False, False, True])
+
+
+def test_tuples_and_keys_with_no_order():
+    keys, sums = addsup.group_sum([1.0, 2, 4], [("b", 1), ("a", 2), ("b", 1)])
+    assert (keys.tolist(), sums.tolist()) == ([("a", 2), ("b", 1)], [2, 5])
+    keys, sums = addsup.group_sum([1.0, 2, 4], ["1", 1, "1"])
+    assert (keys.tolist(), sums.tolist()) == (["1", 1], [5, 2])
+
+
+def test_pandas_tables():
+    frame = pd.DataFrame({"key": ["b", "a", "b"], "u": [1.0, 2, math.nan], "v": [3.0, 4, 5]})
+    _, sums = addsup.group_sum(frame[["u", "v"]], frame.key, skipna=True)
+    pd.testing.assert_frame_equal(sums, frame.groupby("key").sum())
+    pd.testing.assert_series_equal(addsup.group_sum(frame.v, frame.key)[1], sums.v)
+
+
+def test_bad_groups_are_named():
+    with pytest.raises(ValueError, match="groups has length 1, but x has 2"):
+        addsup.group_sum([1.0, 2.0], [1])
+    with pytest.raises(ValueError, match="groups must be one-dimensional"):
+        addsup.group_sum([1.0], np.ones((1, 1)))
+    with pytest.raises(TypeError, match="groups must hold hashable"):
+        addsup.group_sum([1.0], [[1]])
