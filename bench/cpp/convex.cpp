@@ -23,7 +23,7 @@ struct Turn {
 
 // Both spread as fast as the function does, so that insertions land all over it.
 std::vector<Turn> turns(std::int64_t breakpoints) {
-  std::mt19937_64 random(1);
+  std::mt19937_64 random(breakpoints);
   std::uniform_real_distribution<double> draw(-0.5, 0.5);
   std::vector<Turn> all(breakpoints / 2);
   double reach = 0;
@@ -55,6 +55,7 @@ NodePointer chain(const std::vector<Turn>& all, Pacer& pacer) {
 // Levels of convolutions and of sums in turn. All domains are alike, so no sum trims anything.
 NodePointer even_tree(const std::vector<Turn>& all, Pacer& pacer) {
   std::vector<NodePointer> level;
+  level.reserve(all.size());
   for (const auto [center, slope] : all) {
     level.push_back(combine(Operation::sum, corner(std::sin(center), pacer), ramp(slope, pacer)));
   }

@@ -1,6 +1,7 @@
 // Bindings for convex functions, flows and isotonic regression.
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <string>
 
 #include "addsup/convex/archive.hpp"
@@ -15,6 +16,8 @@ namespace {
 using namespace convex;
 using Floats = Array<double>;
 using Integers = Array<std::int64_t>;
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 std::unique_ptr<Function> hold(NodePointer node) {
   return std::make_unique<Function>(std::move(node));
@@ -101,8 +104,8 @@ void bind_function(py::module_& module) {
              if (f.node()->empty) return py::none();
              const auto& [start, end, left, right] = f.node()->outline;
              return py::make_tuple(
-                 left ? -INFINITY : start.high + 0.0, right ? INFINITY : end.high + 0.0,
-                 left.value_or(-INFINITY).high + 0.0, right.value_or(INFINITY).high + 0.0);
+                 left ? -kInfinity : start.high + 0.0, right ? kInfinity : end.high + 0.0,
+                 left.value_or(-kInfinity).high + 0.0, right.value_or(kInfinity).high + 0.0);
            })
       .def("table",
            [](Function& f) {

@@ -160,7 +160,8 @@ Real Polyline::value_at(Real x, std::size_t& hint) const {
   const auto holds = [&](std::size_t i) {
     return i < last && vertices[i].x <= x && x < vertices[i + 1].x;
   };
-  if (!holds(hint) && !holds(++hint)) {
+  if (!holds(hint)) ++hint;
+  if (!holds(hint)) {
     hint = 0;
     for (std::size_t count = vertices.size(); count > 1; count -= count / 2) {
       hint += vertices[hint + count / 2].x.high <= x.high ? count / 2 : 0;

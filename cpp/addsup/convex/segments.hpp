@@ -209,7 +209,7 @@ class Segments {
 
   // Returns the first piece that is left.
   template <class Iterator, class Visit>
-  static Iterator trim(Iterator at, Iterator end, Number length, const Visit& removed) {
+  static Iterator trim(Iterator at, const Iterator& end, Number length, const Visit& removed) {
     for (; at != end && at->length <= length; ++at) {
       removed(*at);
       length -= at->length;

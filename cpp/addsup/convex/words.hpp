@@ -18,7 +18,7 @@ namespace addsup::convex {
 using Words = std::span<const std::int64_t>;
 
 template <class Integer>
-inline constexpr std::size_t kWords = sizeof(Integer) / sizeof(std::int64_t);
+inline constexpr std::size_t kWords = sizeof(Integer) / 8;
 
 // What an infinity is read as. It can be negated.
 template <class Integer>
