@@ -77,6 +77,8 @@ def test_fractions_are_exact(values):
 def test_objects_beside_nan_and_infinity():
     assert addsup.sum([Decimal("1.50"), math.nan, Decimal("NaN")], skipna=True) == Decimal("1.50")
     assert addsup.sum([Decimal(1), math.nan]).is_nan()
+    assert addsup.mean([1.0, None, 2], skipna=True) == 1.5
+    assert addsup.Accumulator().add(Decimal("sNaN")).value.is_nan()
     assert addsup.sum([Fraction(10**400), -math.inf]) == -math.inf
     assert math.isnan(addsup.dot([Fraction(0), 1], [math.inf, 1]))
     with pytest.raises(addsup.LimitError, match="digits"):
@@ -120,6 +122,10 @@ def test_pandas_labels_are_kept():
     assert addsup.cumsum({"p": 1, "q": 2}) == {"p": 1, "q": 3}
     with pytest.raises(ValueError, match="labels"):
         addsup.dot(frame.a, frame.a[::-1])
+    with pytest.raises(ValueError, match="labels"):
+        addsup.dot({"p": 1, "q": 2}, {"q": 1, "p": 5})
+    with pytest.raises(ValueError, match="labels"):
+        addsup.dot(frame, frame.a)
 
 
 def test_pandas_missing_values():

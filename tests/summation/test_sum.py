@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import signal
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -180,6 +181,28 @@ def test_calls_from_several_threads():
     arrays = [sample(kind, 50_000) for kind in ("normal", "wide", "ties")] * 4
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(addsup.sum, arrays)) == [math.fsum(x) for x in arrays]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        addsup.sum,
+        addsup.Accumulator().add,
+        lambda x: addsup.dot(x, x),
+        lambda x: addsup.mean(x.view(np.int64)),
+    ],
+)
+def test_endless_sums_hear_signals(call):
+    def interrupt(*_):
+        raise TimeoutError
+
+    before = signal.signal(signal.SIGALRM, interrupt)
+    signal.setitimer(signal.ITIMER_REAL, 0.05)
+    try:
+        with pytest.raises(TimeoutError):
+            call(np.broadcast_to(0.1, 10**11))
+    finally:
+        signal.signal(signal.SIGALRM, before)
 
 
 def test_bad_arguments_are_named():

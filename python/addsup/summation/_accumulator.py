@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from typing import Any, Self
 
@@ -36,6 +37,8 @@ class Accumulator:
 
         With `skipna`, NaN is left out. If `x` is refused, the total stays as it was.
         """
+        if isinstance(x, float) and 0 < abs(x) < math.inf:
+            return self._grow(Total.of_float(x))
         if is_dask(x):
             chunks = (block.compute() for block in x.blocks.ravel())
             totals = (Total.of(read_terms(chunk, "x", skipna)) for chunk in chunks)

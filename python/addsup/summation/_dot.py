@@ -9,7 +9,7 @@ import numpy as np
 
 from addsup._arrays import as_threads
 from addsup._core import summation as core
-from addsup._labels import is_pandas
+from addsup._labels import common_labels, is_pandas
 from addsup.summation._dask import row_products_lazily
 from addsup.summation._products import as_rows, row_products
 from addsup.summation._terms import is_dask, read_terms
@@ -55,8 +55,7 @@ def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
             f"x and y are not aligned: x has {a.shape[-1]} values to sum over, "
             f"but y has {b.shape[-1]}"
         )
-    if is_pandas(x) and is_pandas(y) and not x.axes[-1].equals(y.index):
-        raise ValueError("x and y have different labels, or the same in another order; align them")
+    common_labels(x=x.iloc[:0].T if is_pandas(x) and x.ndim == 2 else x, y=y)
     if is_dask(a) or is_dask(b):
         return row_products_lazily(a, b)
     answers = row_products(as_rows(a), as_rows(b), count).reshape(a.shape[:-1] + b.shape[:-1])

@@ -49,7 +49,7 @@ def sum(
     keepdims : bool
         Keep the summed axes, with length one.
     skipna : bool
-        Leave out NaN and pandas' missing values.
+        Leave out NaN, None and pandas' missing values.
     threads : int, optional
         The most threads to use; by default one for each CPU that the process may run on.
     decimal : bool

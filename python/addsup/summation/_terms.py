@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Axes = tuple[int, ...]
-_PANDAS_AXES = {"index": 0, "columns": 1}
+_PANDAS_AXES = {"index": 0, "rows": 0, "columns": 1}
 
 
 class Terms(NamedTuple):
@@ -89,7 +89,7 @@ def read_terms(x: Any, name: str, skipna: bool = False) -> Terms:
         x, mask = _from_pandas(x, skipna)
     elif isinstance(x, Iterator | ValuesView | Set):
         x = list(x)
-    values = _as_numbers(x, name)
+    values = _as_numbers(x, name, skipna)
     kind = values.dtype.kind
     if skipna and kind in "cO":
         missing = np.isnan(values) if kind == "c" else _nan_objects(values)
@@ -97,13 +97,16 @@ def read_terms(x: Any, name: str, skipna: bool = False) -> Terms:
     return Terms(values, mask, bool(skipna) and kind == "f")
 
 
-def _as_numbers(x: Any, name: str) -> NDArray[Any]:
+def _as_numbers(x: Any, name: str, skipna: bool) -> NDArray[Any]:
     if isinstance(x, np.ndarray) and x.dtype.kind in "biufc":
         return np.asarray(x)
     try:
         return as_real(x, name)
     except TypeError:
         values = np.asarray(unlabelled(x))
+        if skipna and values.dtype.kind == "O":
+            items = (math.nan if item is None else item for item in values.flat)
+            return as_real(np.fromiter(items, object, values.size).reshape(values.shape), name)
         if values.dtype.kind != "c":
             raise
         return values

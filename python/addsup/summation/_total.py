@@ -52,8 +52,9 @@ class Part(NamedTuple):
     def of(cls, total: Any) -> Part:
         """Read an exact total of any type."""
         if isinstance(total, float) or (isinstance(total, Decimal) and not total.is_finite()):
-            infinity = PLUS_INFINITY if float(total) > 0 else MINUS_INFINITY
-            return cls(flags=NOT_A_NUMBER if math.isnan(total) else infinity)
+            if Decimal(str(total)).is_nan():
+                return cls(flags=NOT_A_NUMBER)
+            return cls(flags=PLUS_INFINITY if total > 0 else MINUS_INFINITY)
         return cls(to_fraction(total), OTHER_FINITE)
 
     def special(self) -> float | None:
@@ -91,6 +92,11 @@ class Total:
                 count, places = int(part.counts(axes)), written_places(totals.flat)
                 name = name if exact.kind == "float" else exact.kind
         return cls(count, name, places, tuple(parts)) if count else cls()
+
+    @classmethod
+    def of_float(cls, x: float) -> Total:
+        """Take one finite float other than zero, with none of the cost of an array."""
+        return cls(1, "float64", 0, (Part(Fraction(x), OTHER_FINITE),))
 
     def __add__(self, other: Total) -> Total:
         name = max(self.type, other.type, key=_TYPES.index)
