@@ -92,7 +92,7 @@ def test_long_sums_for_any_order_and_threads(kind):
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_values_that_outgrow_the_start_of_their_block(dtype):
     for power in range(0, 70, 2):
-        x = sample("normal", 4500, dtype, power)
+        x = sample("normal", 4500 if power % 8 else 33_333, dtype, power)
         x[:64] = abs(x[:64])
         x[64:] += dtype((-1) ** (power // 2) * 2.0**power)
         x[200:202] = 2.0**power * 5000, -(2.0**power) * 5000

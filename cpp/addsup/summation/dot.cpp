@@ -52,7 +52,7 @@ class Pair {
   std::size_t feed(std::size_t begin, std::size_t end, const Take& take) const {
     const bool floats = in_place(x_, kSingle) && in_place(y_, kSingle);
     const bool direct = floats || (in_place(x_, kDouble) && in_place(y_, kDouble));
-    const std::size_t longest = direct ? 16 * kBufferSize : kBufferSize;
+    const std::size_t longest = direct ? kTask : kBufferSize;
     Buffer x_buffer;
     Buffer y_buffer;
     for (std::size_t done = begin; done < end; done += longest) {

@@ -55,22 +55,30 @@ inline void collect(Estimate& to, EstimateOf<Lanes> a, EstimateOf<Lanes> b) {
   to = all;
 }
 
+// A long run is read as this many streams, far apart: one core then draws more from memory.
 constexpr std::size_t kSums = 4;
-constexpr std::size_t kStride = kSums * kLanes;
-constexpr std::size_t kSample = 64;
-constexpr std::size_t kBlock = 256 * kStride;
+constexpr std::size_t kShortestForStreams = std::size_t{1} << 15;
+
+// The values of each stream that are sampled, and that are added in one block.
+constexpr std::size_t kSample = 16;
+constexpr std::size_t kBlock = 256 * kLanes;
 
 // Adds a block in half the steps of TwoSum, if its first values show the size of the rest.
 //
 // Each running sum starts in the middle of a binade far above the values. While it stays there,
 // two subtractions give what an addition lost, which is at most half that binade's last place.
-// Needs a multiple of kStride values, from kSample to kBlock. Returns false, with nothing added,
-// if a sum strays.
-template <class T>
-bool add_level_block(EstimateOf<Lanes>& to, const T* x, std::size_t n) {
+// The block is kSums streams that start `gap` apart, of n values each: a multiple of kLanes from
+// kSample to kBlock. Unless kApart, they lie interleaved as one run. Returns false, with
+// nothing added, if a sum strays.
+template <bool kApart, class T>
+bool add_level_block(EstimateOf<Lanes>& to, const T* x, std::size_t gap, std::size_t n) {
+  const auto at = [=](std::size_t stream, std::size_t i) {
+    return kApart ? x + stream * gap + i : x + i * kSums + stream * kLanes;
+  };
   Lanes sizes{};
   for (std::size_t i = 0; i < kSample; i += kLanes) {
-    sizes = simd::max(sizes, size_of(read<Lanes>(x + i)));
+    for (std::size_t k = 0; k < kSums; ++k)
+      sizes = simd::max(sizes, size_of(read<Lanes>(at(k, i))));
   }
   double largest = 0;
   for (std::size_t k = 0; k < kLanes; ++k) largest = simd::max(largest, sizes[k]);
@@ -80,13 +88,12 @@ bool add_level_block(EstimateOf<Lanes>& to, const T* x, std::size_t n) {
   Lanes sums[kSums] = {start, start, start, start};
   Lanes errors[kSums] = {};
   LaneBits changed{};
-  for (std::size_t i = 0; i < n; i += kStride) {
-    prefetch(x + i);
-    if constexpr (kStride * sizeof(T) > 64) prefetch(x + i + kStride / 2);
+  for (std::size_t i = 0; i < n; i += kLanes) {
     LaneBits changes[kSums];
 #pragma GCC unroll 4
     for (std::size_t k = 0; k < kSums; ++k) {
-      const Lanes value = read<Lanes>(x + i + k * kLanes);
+      if (kApart || k % 2 == 0) prefetch(at(k, i));
+      const Lanes value = read<Lanes>(at(k, i));
       const Lanes sum = sums[k] + value;
       errors[k] += minus(value, minus(sum, sums[k]));
       sums[k] = sum;
@@ -119,10 +126,19 @@ void run(Estimate& to, const T* x, std::size_t n) {
   EstimateOf<Lanes> a = nothing();
   EstimateOf<Lanes> b = nothing();
   std::size_t i = 0;
-  while (kCare == Care::quick && n - i >= 4 * kSample) {
-    const std::size_t count = simd::min(kBlock, (n - i) / kStride * kStride);
-    if (!add_level_block(a, x + i, count)) add_values<kCare>(a, b, x + i, count);
-    i += count;
+  if (kCare == Care::quick && n >= kShortestForStreams) {
+    const std::size_t gap = n / (kSums * kSample) * kSample;
+    for (std::size_t done = 0; done < gap; done += kBlock) {
+      const std::size_t count = simd::min(kBlock, gap - done);
+      if (add_level_block<true>(a, x + done, gap, count)) continue;
+      for (std::size_t k = 0; k < kSums; ++k) add_values<kCare>(a, b, x + done + k * gap, count);
+    }
+    i = kSums * gap;
+  }
+  while (kCare == Care::quick && n - i >= 4 * kSums * kSample) {
+    const std::size_t count = simd::min(kBlock, (n - i) / (kSums * kLanes) * kLanes);
+    if (!add_level_block<false>(a, x + i, 0, count)) add_values<kCare>(a, b, x + i, kSums * count);
+    i += kSums * count;
   }
   add_values<kCare>(a, b, x + i, n - i);
   collect<kCare>(to, a, b);
@@ -142,14 +158,16 @@ template <class T>
 void products(Estimate& to, const T* x, const T* y, std::size_t n) {
   EstimateOf<Lanes> a = nothing();
   EstimateOf<Lanes> b = nothing();
-  std::size_t i = 0;
-  for (; i + 2 * kLanes <= n; i += 2 * kLanes) {
+  const std::size_t half = n / (2 * kLanes) * kLanes;
+  for (std::size_t i = 0; i < half; i += kLanes) {
     prefetch(x + i);
     prefetch(y + i);
+    prefetch(x + half + i);
+    prefetch(y + half + i);
     add_product<T>(a, read<Lanes>(x + i), read<Lanes>(y + i));
-    add_product<T>(b, read<Lanes>(x + i + kLanes), read<Lanes>(y + i + kLanes));
+    add_product<T>(b, read<Lanes>(x + half + i), read<Lanes>(y + half + i));
   }
-  for (; i < n; i += kLanes) {
+  for (std::size_t i = 2 * half; i < n; i += kLanes) {
     add_product<T>(a, read_some(x + i, n - i, -0.0), read_some(y + i, n - i, 0.0));
   }
   collect<Care::quick>(to, a, b);

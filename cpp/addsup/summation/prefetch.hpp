@@ -7,7 +7,7 @@
 namespace addsup::summation {
 
 // Goes through an integer, since the address may lie past the array.
-inline void prefetch(const void* at, std::size_t bytes = 2048) {
+inline void prefetch(const void* at, std::size_t bytes = 1024) {
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
   __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(at) + bytes));
 }

@@ -49,7 +49,7 @@ template <class Take>
 std::size_t feed(const Source& source, const Walk& walk, Place base, std::size_t begin,
                  std::size_t end, const Take& take) {
   constexpr std::size_t kShortestInPlace = 64;
-  constexpr std::size_t kLongestInPlace = std::size_t{1} << 15;
+  constexpr std::size_t kLongestInPlace = std::size_t{1} << 19;
   const Axis inner = walk.inner();
   if (source.readable(inner.step) &&
       (inner.size >= kShortestInPlace || inner.size == walk.size())) {
