@@ -75,9 +75,9 @@ void bind_vectors(py::module_& module) {
     return to_array(
         run([&](Budget& budget) { return round_largest(view(x), count, mirrored, budget); }));
   });
-  module.def("round_running", [](const Integers& x, std::int64_t one, bool mirrored) {
+  module.def("round_running", [](const Integers& x, std::int64_t one, std::int64_t offset) {
     return to_array(
-        run([&](Budget& budget) { return round_running({view(x), one}, mirrored, budget); }));
+        run([&](Budget& budget) { return round_running({view(x), one}, offset, budget); }));
   });
   module.def("round_at_random",
              [](const Integers& x, std::int64_t one, bool keep_total, std::uint64_t seed) {

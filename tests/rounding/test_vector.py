@@ -121,6 +121,13 @@ def test_digits_past_the_resolution_still_decide():
     assert round_vector([1e15, 1e-5, 0.999996], 5).tolist() == [1e15, 1e-5, 1]
 
 
+@pytest.mark.parametrize("total", [1, 2])
+def test_running_meets_either_total_of_a_half_past_the_resolution(total):
+    part = Fraction(10**19, 3 * 10**19 + 1)
+    x = [part, 1 - part, Fraction(1, 2)]
+    assert round_vector(x, total=total, method="running").sum() == total
+
+
 def test_many_unrelated_denominators():
     x = [Fraction(k // 2, k) for k in range(5001, 7001, 2)]
     assert round_vector(x).tolist() == [0] * 500 + [1] * 500

@@ -135,13 +135,15 @@ std::size_t Repair::search(int sign, std::size_t& found) {
       found += std::abs(balance_.excess[node]);
       useful = k + 1;
     }
+    pacer_.poll(incidence_.at(node).size());
     for (const std::uint32_t a : incidence_.at(node)) {
-      pacer_.poll();
       const Arc& arc = arcs_[a];
-      if (!serves(arc, node, sign)) continue;
       const std::int32_t next = arc.other(node);
       const Int128 there = here + length(arc);
-      if (there < labels_[next].distance && there <= horizon_) reach(next, there, here);
+      // One branch that is seldom taken, in place of two that are toss-ups.
+      const int shorter = static_cast<int>(serves(arc, node, sign)) &
+                          static_cast<int>(there < labels_[next].distance);
+      if (shorter != 0 && there <= horizon_) reach(next, there, here);
     }
   }
   return useful;

@@ -3,6 +3,7 @@
 // row sends nothing in all.
 #include "addsup/rounding/table.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 #include <utility>
 
@@ -38,7 +39,11 @@ void each_total(const Table& table, Pacer& pacer, const Visit& visit) {
 // The remainder of every total, or 0 where it counts as a multiple.
 std::vector<std::int64_t> open_totals(const Table& table, const Noise& noise, Pacer& pacer) {
   std::vector<std::int64_t> remainders = table.total_remainders(pacer);
-  if (noise.amounts.empty() && !noise.truncated) return remainders;
+  const Tolerance tolerance(table.cells, noise, table.totals());
+  const auto is_near = [&](std::int64_t remainder) {
+    return remainder != 0 && tolerance.is_multiple(remainder, 1, table.cells.values.size());
+  };
+  if (std::ranges::none_of(remainders, is_near)) return remainders;
   const std::vector<double> noises =
       noise.amounts.empty()
           ? std::vector<double>(table.totals())
@@ -46,7 +51,6 @@ std::vector<std::int64_t> open_totals(const Table& table, const Noise& noise, Pa
   const std::vector<std::uint32_t> parts =
       noise.truncated ? table.add_up<std::uint32_t>([](std::size_t) { return 1U; }, pacer)
                       : std::vector<std::uint32_t>(table.totals());
-  const Tolerance tolerance(table.cells, noise, table.totals());
   for (std::size_t k = 0; k < remainders.size(); ++k) {
     pacer.poll();
     if (tolerance.is_multiple(remainders[k], noises[k], parts[k])) remainders[k] = 0;

@@ -77,10 +77,10 @@ Ups round_largest(std::span<const std::int64_t> values, std::size_t count, bool 
   return ups;
 }
 
-Ups round_running(const Remainders& x, bool mirrored, Budget& budget) {
+Ups round_running(const Remainders& x, std::int64_t offset, Budget& budget) {
   Ups ups(x.values.size());
   Pacer pacer(budget);
-  std::int64_t owed = (mirrored ? x.one - 1 : x.one) / 2;
+  std::int64_t owed = offset;
   paced(ups.size(), pacer, [&owed, x, out = ups.data()](std::size_t i) {
     owed += x.values[i];
     const bool up = owed >= x.one;

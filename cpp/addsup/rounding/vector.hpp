@@ -22,8 +22,8 @@ VectorSum add_remainders(const Remainders& x, const Noise& noise, Budget& budget
 Ups round_largest(std::span<const std::int64_t> values, std::size_t count, bool mirrored,
                   Budget& budget);
 
-// Takes every running total to its nearest multiple: halves up, or down if `mirrored`.
-Ups round_running(const Remainders& x, bool mirrored, Budget& budget);
+// Takes every running total to the floor of itself plus `offset`, which lies in [0, one).
+Ups round_running(const Remainders& x, std::int64_t offset, Budget& budget);
 
 // Sends each amount up with the probability that its remainder gives, and the total to its floor
 // or ceiling; if `keep_total`, to the nearer of them.

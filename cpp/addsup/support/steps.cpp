@@ -1,9 +1,11 @@
-// Division of amounts by a step: in 64 bits where that is enough, else in 128.
+// Division of amounts by a step: in floats for those of few digits, else in 64 bits or 128.
 #include "addsup/support/steps.hpp"
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <type_traits>
 
 #include "addsup/support/checked.hpp"
 #include "addsup/support/printed.hpp"
@@ -91,19 +93,14 @@ class Divider {
   std::array<Scale, 19> scales_{};
 };
 
-}  // namespace
-
 template <class Number>
-StepCounts count_steps(std::span<const Number> x, Step step, std::span<std::int64_t> whole,
-                       std::span<std::int64_t> remainder, Budget& budget) {
-  const Divider divider(step);
-  StepCounts counts{divider.denominator(), 0, true};
-  Pacer pacer(budget);
+void count_any(std::span<const Number> x, const Divider& divider, std::int64_t* whole,
+               std::int64_t* remainder, StepCounts& counts) {
+  StepCounts found = counts;
   for (std::size_t i = 0; i < x.size(); ++i) {
-    pacer.poll();
     const Quotient quotient = divider.divide(magnitude(x[i]));
     if (quotient.whole >= kTooManySteps - 2) [[unlikely]] {
-      counts.largest = whole[i] = kTooManySteps;
+      found.largest = whole[i] = kTooManySteps;
       remainder[i] = 0;
       continue;
     }
@@ -113,9 +110,66 @@ StepCounts count_steps(std::span<const Number> x, Step step, std::span<std::int6
     const std::int64_t sign = -static_cast<std::int64_t>(x[i] < 0);
     const std::int64_t borrow = sign & -static_cast<std::int64_t>(rest != 0);
     whole[i] = (steps ^ sign) - sign + borrow;
-    remainder[i] = (rest ^ sign) - sign + (counts.denominator & borrow);
-    counts.largest = std::max(counts.largest, steps + 1);
-    counts.exact &= quotient.exact;
+    remainder[i] = (rest ^ sign) - sign + (found.denominator & borrow);
+    found.largest = std::max(found.largest, steps + 1);
+    found.exact &= quotient.exact;
+  }
+  counts = found;
+}
+
+// The same in a loop that vectorises, for floats of under 15 digits that end within six places of
+// the step. Such a decimal that converts back to x is the one that x prints as. Returns false, and
+// leaves the outputs to be written again, if any float is not of that kind.
+bool count_short(std::span<const double> x, Step step, std::int64_t* whole, std::int64_t* remainder,
+                 StepCounts& counts) {
+  constexpr std::int64_t kExtra = 1000000;
+  const int places = 6 - step.exponent;
+  if (step.divisor != 1 || step.numerator > kExtra || places < 0 || places > 22) return false;
+  // Adding kRound rounds to an integer, which then stands in the low bits.
+  constexpr double kRound = 0x1.8p52;
+  const auto bits = [](double value) { return std::bit_cast<std::uint64_t>(value); };
+  const auto integer = [&](double rounded) { return bits(rounded) - bits(kRound); };
+  const auto scale = static_cast<double>(kTens[places]);
+  const auto size = static_cast<double>(step.numerator * kExtra);
+  const double inverse = 1 / size;
+  const auto one = static_cast<std::uint64_t>(counts.denominator);
+  const std::uint64_t widen = one / static_cast<std::uint64_t>(size);
+  std::uint64_t wrong = 0;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const double value = x[i] == x[i] ? x[i] : 0;
+    const double units = (value * scale + kRound) - kRound;
+    wrong |= bits(units / scale - value) | (integer(std::abs(units) + kRound) >> 49);
+    const double nearest = units * inverse + kRound;
+    const std::uint64_t rest = integer(units - (nearest - kRound) * size + kRound);
+    const std::uint64_t borrow = rest >> 63;
+    whole[i] = static_cast<std::int64_t>(integer(nearest) - borrow);
+    remainder[i] = static_cast<std::int64_t>(rest * widen + (one & -borrow));
+  }
+  if (wrong != 0) return false;
+  counts.largest = std::max(counts.largest, (std::int64_t{1} << 49) / kExtra + 1);
+  return true;
+}
+
+}  // namespace
+
+template <class Number>
+StepCounts count_steps(std::span<const Number> x, Step step, std::span<std::int64_t> whole,
+                       std::span<std::int64_t> remainder, Budget& budget) {
+  constexpr std::size_t kBlock = 256;
+  const Divider divider(step);
+  StepCounts counts{divider.denominator(), 0, true};
+  Pacer pacer(budget);
+  std::size_t next_try = 0;
+  for (std::size_t i = 0; i < x.size(); i += kBlock) {
+    pacer.poll(kBlock);
+    const std::span<const Number> block = x.subspan(i, std::min(kBlock, x.size() - i));
+    if constexpr (std::is_same_v<Number, double>) {
+      if (i >= next_try) {
+        if (count_short(block, step, &whole[i], &remainder[i], counts)) continue;
+        next_try = i + 32 * kBlock;
+      }
+    }
+    count_any(block, divider, &whole[i], &remainder[i], counts);
   }
   return counts;
 }

@@ -88,9 +88,11 @@ def round_vector(
         order = ranks(steps.full[0]) if steps.full else remainder
         ups = core.round_largest(order, wanted - floor, exact < 0)
     elif method == "running":
-        # Halves all go one way, or an exact multiple between two of them would move.
-        miss = wanted - floor - Fraction(rest, one)
-        ups = core.round_running(remainder, one, miss < 0 if abs(2 * miss) >= 1 else exact < 0)
+        # Halves all go one way, or an exact multiple between two of them would move. That way is
+        # away from zero, unless the total needs the other.
+        least = (wanted - floor) * one - rest
+        offset = min(max((one - (exact < 0)) // 2, least), least + one - 1)
+        ups = core.round_running(remainder, one, offset)
     else:
         ups = core.round_at_random(remainder, one, is_multiple, draw_seed(seed))
     return Labels.of(x).attach(cells.fill(grid, steps.whole + ups))

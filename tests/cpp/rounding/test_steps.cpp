@@ -60,6 +60,23 @@ TEST_CASE("integers divide exactly by any step") {
   }
 }
 
+TEST_CASE("short floats count the same alone as beside a long one") {
+  rounding::Random random(3);
+  Budget budget;
+  for (int trial = 0; trial < 20000; ++trial) {
+    const Step step{1 + random.below(std::int64_t{1} << random.below(22)), 1,
+                    static_cast<int>(random.below(26)) - 18};
+    const std::int64_t digits = static_cast<std::int64_t>(random.next()) >> (10 + random.below(54));
+    const std::vector<double> x{to_double(digits, step.exponent + 2 - trial % 10), 1e-300};
+    std::vector<std::int64_t> whole(2), remainder(2);
+    count_steps<double>(x, step, whole, remainder, budget);
+    const StepCounts counts =
+        count_steps<double>({x.data(), 1}, step, {&whole[1], 1}, {&remainder[1], 1}, budget);
+    REQUIRE((whole[0] == whole[1] && remainder[0] == remainder[1]));
+    REQUIRE(std::abs(whole[1]) <= counts.largest);
+  }
+}
+
 TEST_CASE("extreme floats keep their floor, and stay off the multiples") {
   const std::vector<double> x{5e-324, -5e-324, 1.7e308, NAN, -0.0, 0.29};
   std::vector<std::int64_t> whole(x.size()), remainder(x.size());
