@@ -136,7 +136,7 @@ bool count_short(std::span<const double> x, Step step, std::int64_t* whole, std:
   const std::uint64_t widen = one / static_cast<std::uint64_t>(size);
   std::uint64_t wrong = 0;
   for (std::size_t i = 0; i < x.size(); ++i) {
-    const double value = x[i] == x[i] ? x[i] : 0;
+    const double value = std::isnan(x[i]) ? 0 : x[i];
     const double units = (value * scale + kRound) - kRound;
     wrong |= bits(units / scale - value) | (integer(std::abs(units) + kRound) >> 49);
     const double nearest = units * inverse + kRound;
