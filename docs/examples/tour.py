@@ -40,7 +40,7 @@ def two_way_rounding() -> None:
         f"   exact total {addsup.sum(interest, decimal=True)}, "
         f"posted {addsup.sum(posted.values, decimal=True)}"
     )
-    print(f"   evidence: each balance is within {posted.discrepancy}, the least possible")
+    print(f"   evidence: balances are within {posted.discrepancy}, the least possible")
 
 
 def rounded_table() -> None:

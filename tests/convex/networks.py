@@ -74,7 +74,9 @@ def highs(network):
     if found.status == 0:
         return found.fun
     # Presolve does not always tell infeasible from unbounded.
-    plain = linprog(cost * 0, **problem, bounds=np.column_stack([lower, capacity]))
+    plain = linprog(
+        cost * 0, **problem, bounds=np.column_stack([lower, capacity]), options={"presolve": False}
+    )
     return -inf if plain.status == 0 else inf
 
 

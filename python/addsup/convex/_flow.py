@@ -100,7 +100,8 @@ def series_parallel_flow(
 
     Examples
     --------
-    >>> series_parallel_flow([0, 1, 0], [1, 2, 2], [1, 1, 5], [3, 4, 9], [5, 0, -5]).flow.tolist()
+    >>> best = addsup.series_parallel_flow([0, 1, 0], [1, 2, 2], [1, 1, 5], [3, 4, 9], [5, 0, -5])
+    >>> best.flow.tolist()
     [3, 3, 2]
     """
     if _is_graph(tail, head=head, cost=cost, capacity=capacity, supply=supply):
@@ -164,7 +165,7 @@ def flow_cost_curve(
 
     Examples
     --------
-    >>> flow_cost_curve([0, 1, 0], [1, 2, 2], [1, 1, 5], [3, 4, 9], 0, 2)
+    >>> addsup.flow_cost_curve([0, 1, 0], [1, 2, 2], [1, 1, 5], [3, 4, 9], 0, 2)
     ConvexPiecewise(x=[0.0, 3.0, 12.0], y=[0.0, 6.0, 51.0])
     """
     if source is _OMITTED or sink is _OMITTED:

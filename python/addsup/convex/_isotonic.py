@@ -40,7 +40,7 @@ def isotonic(y: Any, weights: Any = None, *, quantile: float = 0.5, increasing: 
 
     Examples
     --------
-    >>> isotonic([1, 3, 2, 2, 90, 5, 6]).tolist()
+    >>> addsup.isotonic([1, 3, 2, 2, 90, 5, 6]).tolist()
     [1, 2, 2, 2, 5, 5, 6]
     """
     labels = common_labels(y=y, weights=weights)

@@ -52,8 +52,8 @@ class ConvexPiecewise:
 
     Examples
     --------
-    >>> coal = ConvexPiecewise([0, 50, 80], [0, 1000, 2200])
-    >>> gas = ConvexPiecewise.linear(30, lower=0, upper=40)
+    >>> coal = addsup.ConvexPiecewise([0, 50, 80], [0, 1000, 2200])
+    >>> gas = addsup.ConvexPiecewise.linear(30, lower=0, upper=40)
     >>> both = coal.convolve(gas)
     >>> both(100), both.allocate(100).tolist()
     (2600.0, [60.0, 40.0])
