@@ -16,15 +16,8 @@ namespace {
 // 10^22 is the last power of ten that a double holds exactly.
 constexpr int kExactPowers = 22;
 
-template <class Number, int kLast>
-constexpr std::array<Number, kLast + 1> powers_of_ten() {
-  std::array<Number, kLast + 1> powers{1};
-  for (int k = 1; k <= kLast; ++k) powers[k] = powers[k - 1] * 10;
-  return powers;
-}
-
-constexpr auto kFloatPowers = powers_of_ten<double, kExactPowers>();
-constexpr auto kPowers = powers_of_ten<std::int64_t, 18>();
+constexpr auto kFloatPowers = powers_of<double, kExactPowers>(10);
+constexpr auto kPowers = powers_of<std::int64_t, 18>(10);
 
 template <class Float>
 Decimal print_shortest(Float x) {

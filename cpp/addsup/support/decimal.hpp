@@ -2,6 +2,7 @@
 // fixed-point integers. All inputs are finite unless a function says otherwise.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -16,6 +17,14 @@ struct Decimal {
 };
 
 enum class Rounding : std::uint8_t { nearest, down, up };
+
+// base^0 to base^kLast.
+template <class Number, int kLast>
+constexpr std::array<Number, kLast + 1> powers_of(Number base) {
+  std::array<Number, kLast + 1> powers{1};
+  for (int k = 1; k <= kLast; ++k) powers[k] = powers[k - 1] * base;
+  return powers;
+}
 
 Decimal shortest_decimal(double x);
 Decimal shortest_decimal(float x);

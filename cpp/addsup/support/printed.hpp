@@ -13,14 +13,6 @@
 
 namespace addsup {
 
-// base^0 to base^kLast.
-template <class Integer, int kLast>
-constexpr std::array<Integer, kLast + 1> powers_of(Integer base) {
-  std::array<Integer, kLast + 1> powers{1};
-  for (int k = 1; k <= kLast; ++k) powers[k] = powers[k - 1] * base;
-  return powers;
-}
-
 // Equal in value to shortest_decimal(x), but the digits may end in zeros. Needs a finite x >= 0.
 inline Decimal printed_value(double x) {
   static constexpr auto kFives = powers_of<std::uint64_t, 27>(5);
