@@ -1,0 +1,177 @@
+"""Which amounts make up a payment: the search for matches, and its result."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from addsup._amounts import Amount, from_fraction
+from addsup._arrays import as_integer
+from addsup._core import subsets as core
+from addsup._labels import Labels
+from addsup._limits import Limits, Progress
+from addsup._results import Result, brief, result
+from addsup.subsets._noise import Judge, kinds_of
+from addsup.subsets._units import (
+    BITS,
+    WHOLE,
+    exact_total,
+    in_units,
+    read_amounts,
+    to_units,
+)
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Verdict = Literal["unique", "ambiguous", "impossible", "stopped early"]
+
+_ENDLESS = 2**BITS
+_NO_KINDS = np.empty(0, np.int64)
+
+
+@result
+class Matches(Result):
+    """The subsets that match a target, and whether they are all there are.
+
+    Attributes
+    ----------
+    subsets : list of ndarray of int
+        The positions in each match, ascending. Smaller matches come first, and none that is left
+        out is smaller than one that is listed.
+    complete : bool
+        Whether it is proved that no further match exists within `max_size`.
+    verdict : str
+        ``"unique"``: exactly one match exists. ``"ambiguous"``: at least two do.
+        ``"impossible"``: none does. ``"stopped early"``: time or memory ran out before any of
+        these was known.
+    totals : list of number
+        The total of each match. They differ from the target only with a tolerance.
+    stopped : str or None
+        Why the list is not complete: ``"limit"`` (more matches exist), ``"time"`` or ``"memory"``.
+    keys : list of list or None
+        The labels in each match, where the input was a dict or a pandas Series.
+    """
+
+    subsets: list[NDArray[np.int64]]
+    complete: bool
+    verdict: Verdict
+    totals: list[Amount]
+    stopped: Literal["limit", "time", "memory"] | None = None
+    keys: list[list[Hashable]] | None = None
+
+    def __repr__(self) -> str:
+        shown = f"subsets={brief(self.subsets)}"
+        if self.keys is not None:
+            shown += f", keys={brief(self.keys)}"
+        cause = "" if self.stopped is None else f", stopped={self.stopped!r}"
+        return f"Matches({self.verdict}, {shown}, complete={self.complete}{cause})"
+
+
+def find_subsets(
+    amounts: Any,
+    target: Any,
+    *,
+    tolerance: Any = 0,
+    max_size: int | None = None,
+    limit: int | None = 10,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Matches:
+    """Find the subsets of the amounts that add up to the target, fewest items first.
+
+    A match is a non-empty set of positions, so equal amounts give separate matches, and so does
+    adding a zero to a match.
+
+    Parameters
+    ----------
+    amounts : array_like, dict or Series
+        Integers, floats, ``Decimal`` or ``Fraction``, of any sign. A float means the decimal that
+        it prints as, so 0.1 and 0.2 match 0.3.
+    target : number
+        The total to match.
+    tolerance : number, default 0
+        How far a total may be from the target, either way, ends included.
+    max_size : int, optional
+        The most items in a match.
+    limit : int or None, default 10
+        The most matches to list; None for all.
+    time_limit : float, optional
+        Seconds after which to return the matches found so far.
+    memory_limit : int, optional
+        Bytes that the search may use; 2 GiB by default.
+    progress : callable, optional
+        Called now and then with an estimate of the fraction done.
+
+    Returns
+    -------
+    Matches
+
+    Warns
+    -----
+    RuntimeWarning
+        If a subset misses only by the noise of float arithmetic, as ``0.1 + 0.2`` misses 0.3.
+
+    See Also
+    --------
+    subset_sum : The nearest total from below, when nothing matches.
+
+    Examples
+    --------
+    >>> addsup.find_subsets([1, 2.5, 3.75, 8], 10.50)
+    Matches(unique, subsets=[[1, 3]], complete=True)
+    """
+    limits = Limits(time_limit, memory_limit, progress)
+    array = read_amounts(amounts)
+    size = len(array) if max_size is None else min(as_integer(max_size, "max_size", 0), len(array))
+    most = _ENDLESS if limit is None else min(as_integer(limit, "limit", 1), _ENDLESS)
+    units, scale = to_units(array)
+    if array.dtype.kind == "i":
+        scale = WHOLE
+    centre, scale = in_units(target, "target", scale)
+    reach, scale = in_units(tolerance, "tolerance", scale)
+    if reach < 0:
+        raise ValueError(f"tolerance is {tolerance}; it must not be negative")
+
+    judge = None if scale is WHOLE else Judge.if_needed(array, scale, target, centre, reach, size)
+    margin = reach if judge is None else reach + judge.margin
+    low, high = (
+        max(-_ENDLESS, min(end, _ENDLESS))
+        for end in (math.ceil(centre - margin), math.floor(centre + margin))
+    )
+    kinds = _NO_KINDS if scale.exact else kinds_of(array)
+    subsets, sums, more, stop = core.find_subsets(units, low, high, size, most, judge, kinds, limits)
+
+    if scale.exact:
+        amount_of = {total: scale.amount(total) for total in set(sums)}
+        totals = [amount_of[total] for total in sums]
+    else:
+        totals = [from_fraction(exact_total(array, s), scale.kind, scale.places) for s in subsets]
+    keys = None
+    if array is not amounts and (rows := Labels.of(amounts).rows) is not None:
+        names = list(rows)
+        keys = [[names[place] for place in subset.tolist()] for subset in subsets]
+    if judge is not None and judge.near_miss is not None:
+        warnings.warn(
+            f"the amounts at {judge.near_miss} miss the target only by float noise, and do not "
+            "count as a match; round the amounts and the target, or give a tolerance",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    limits.finish(stop)
+    complete = not more and stop is None
+    verdict = _verdict(len(subsets) + more, complete)
+    return Matches(subsets, complete, verdict, totals, "limit" if more else stop, keys)
+
+
+def _verdict(seen: int, complete: bool) -> Verdict:
+    if seen > 1:
+        return "ambiguous"
+    if not complete:
+        return "stopped early"
+    return "unique" if seen else "impossible"

@@ -1,0 +1,71 @@
+"""Exact judgement of matches among floats that have more digits than the search can hold.
+
+Two things call for it. Amounts finer than the unit were rounded, so the search gets a wider window
+and each subset in it is judged by its true total. And a float of 16 or 17 digits is usually the
+noise of arithmetic: a subset that misses by no more than that is no match, but the caller is told.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from addsup._amounts import Scale, to_fraction
+from addsup.subsets._units import Exact, exact_total
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_NOISE = Fraction(1, 2**50)  # a few units in the last place
+
+
+def _is_noisy(number: Any) -> bool:
+    return isinstance(number, float) and not number.is_integer() and float(f"{number:.15g}") != number
+
+
+def kinds_of(array: NDArray[Any]) -> NDArray[np.int64]:
+    """Number the amounts so that only truly equal ones share a number."""
+    if array.dtype.kind == "O":
+        array = np.array([to_fraction(amount) for amount in array], object)
+    return np.unique(array, return_inverse=True)[1].astype(np.int64)
+
+
+class Judge:
+    """Accepts the subsets that truly match, and notes the first that misses by noise."""
+
+    def __init__(self, array: NDArray[Any], target: Fraction, tolerance: Fraction, noisy: bool):
+        self._array, self._target, self._tolerance = array, target, tolerance
+        self._noisy_target = noisy
+        self.margin = Fraction(0)  # in units: how much wider the window must be
+        self.near_miss: list[int] | None = None
+
+    @classmethod
+    def if_needed(
+        cls, array: NDArray[Any], scale: Scale, target: Any, centre: Exact, reach: Exact, size: int
+    ) -> Judge | None:
+        """Return a judge, unless units alone decide. `centre` and `reach` are in units."""
+        unit, noisy_target = scale.resolution, _is_noisy(target)
+        floats = array
+        if array.dtype.kind != "f":
+            floats = np.array([x for x in array if isinstance(x, float)] if array.dtype == object else [])
+        # A float of 16 digits is at least 10^15 units.
+        long = floats[np.abs(floats) >= float(min(unit, 1)) * 1e15]
+        noisy = any(map(_is_noisy, long.tolist()))
+        if scale.exact and not noisy and not noisy_target:
+            return None
+        judge = cls(array, centre * unit, reach * unit, noisy_target)
+        judge.margin = _NOISE * abs(centre) + (0 if scale.exact else math.ceil(size / 2))
+        if noisy:
+            judge.margin += _NOISE * size * Fraction(float(np.abs(long).max())) / unit
+        return judge
+
+    def __call__(self, subset: NDArray[np.int64]) -> bool:
+        miss = abs(exact_total(self._array, subset) - self._target) - self._tolerance
+        if miss > 0 and self.near_miss is None:
+            sizes = [abs(Fraction(x)) for x in self._array[subset].tolist() if _is_noisy(x)]
+            if miss <= _NOISE * (sum(sizes) + self._noisy_target * abs(self._target)):
+                self.near_miss = subset.tolist()
+        return miss <= 0
