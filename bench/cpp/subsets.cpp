@@ -18,7 +18,8 @@ void search(benchmark::State& state, bool bitset, Sum largest) {
   const Goal goal{items, static_cast<Sum>(total_weight(items) / 2) | 1, false, 0};
   for (auto _ : state) {
     Incumbent best{goal.target, std::vector<std::uint8_t>(items.size())};
-    benchmark::DoNotOptimize(bitset ? search_bitset(goal, best, budget) : search_core(goal, best, 1e18, budget));
+    benchmark::DoNotOptimize(bitset ? search_bitset(goal, best, budget)
+                                    : search_core(goal, best, 1e18, budget));
   }
 }
 

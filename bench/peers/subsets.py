@@ -20,7 +20,9 @@ def payment(count: int, settled: int, seed: int, largest: int = 10**6) -> tuple[
 
 
 def _branch_and_bound(amounts: list[int], target: int) -> int:
-    solver = knapsack_solver.KnapsackSolver(knapsack_solver.SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER, "")
+    solver = knapsack_solver.KnapsackSolver(
+        knapsack_solver.SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER, ""
+    )
     solver.init(amounts, [amounts], [target])
     return int(solver.solve())
 
@@ -38,7 +40,9 @@ def largest_total(seed: int) -> Rows:
     for count, settled in ((40, 8), (200, 20), (1000, 100)):
         amounts, target = payment(count, settled, seed)
         peers = [partial(peer, amounts.tolist(), target) for peer in (_branch_and_bound, _bitset)]
-        (ours, *theirs), (found, *values) = race(partial(addsup.subset_sum, amounts, target), *peers)
+        (ours, *theirs), (found, *values) = race(
+            partial(addsup.subset_sum, amounts, target), *peers
+        )
         if values != [found.value] * 2:
             raise AssertionError(f"subset_sum and its peers disagree: {found.value}, {values}")
         peer = "OR-Tools" if theirs[0] < theirs[1] else "big-integer bitset"
@@ -49,7 +53,9 @@ def matches(seed: int) -> Rows:
     amounts, target = payment(25, 5, seed)
 
     def same(ours: addsup.Matches, theirs: list[list[int]]) -> bool:
-        return sorted(sorted(amounts[s].tolist()) for s in ours.subsets) == sorted(map(sorted, theirs))
+        return sorted(sorted(amounts[s].tolist()) for s in ours.subsets) == sorted(
+            map(sorted, theirs)
+        )
 
     ours = partial(addsup.find_subsets, amounts, target, max_size=5)
     theirs = partial(dpss.find_subset, amounts.tolist(), target, 5)

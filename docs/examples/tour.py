@@ -58,9 +58,7 @@ def dispatch() -> None:
     coal = addsup.ConvexPiecewise.from_slopes([100, 250, 400], [42, 65], 5000)
     gas = addsup.ConvexPiecewise.from_slopes([0, 120, 200], [58, 90])
     fleet = wind.convolve(coal).convolve(gas)
-    print(
-        f"   wind, coal, gas: {fleet.allocate(520).tolist()} MW, for {fleet(520):,.0f} an hour"
-    )
+    print(f"   wind, coal, gas: {fleet.allocate(520).tolist()} MW, for {fleet(520):,.0f} an hour")
     print(
         f"   evidence: no station can add a MW for less than the price, {fleet.slopes_at(520)[1]}"
     )

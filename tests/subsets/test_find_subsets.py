@@ -30,7 +30,9 @@ def test_against_enumeration(seeds, sizes):
         most = int(rng.choice([3, 6, 99, 99]))
         fits = (np.abs(totals - target) <= tolerance) & (counts > 0) & (counts <= most)
         options = {"memory_limit": 10**6} if seed % 4 == 0 else {}
-        found = find_subsets(amounts, target, tolerance=tolerance, max_size=most, limit=limit, **options)
+        found = find_subsets(
+            amounts, target, tolerance=tolerance, max_size=most, limit=limit, **options
+        )
         masks = [int((1 << subset).sum()) for subset in found.subsets]
         assert len(set(masks)) == len(masks), seed
         assert fits[masks].all(), seed
@@ -41,7 +43,10 @@ def test_against_enumeration(seeds, sizes):
 
 
 @pytest.mark.filterwarnings("ignore:.*float noise")
-@given(st.lists(st.floats(-1e9, 1e9) | st.sampled_from([0.1, 0.2, 0.1 + 0.2, 0.0]), max_size=7), st.data())
+@given(
+    st.lists(st.floats(-1e9, 1e9) | st.sampled_from([0.1, 0.2, 0.1 + 0.2, 0.0]), max_size=7),
+    st.data(),
+)
 def test_floats_mean_their_decimals(amounts, data):
     exact = [Fraction(repr(amount)) for amount in amounts]
     target = float(sum(exact[: data.draw(st.integers(0, 3))]))
@@ -65,7 +70,10 @@ def test_known_answers():
 def test_burkardt(data):
     for case in json.loads((data / "subsets" / "burkardt.json").read_text()):
         found = find_subsets(case["weights"], case["target"])
-        assert (sorted(listed(found)), found.complete) == (sorted(case["solutions_computed_here"]), True)
+        assert (sorted(listed(found)), found.complete) == (
+            sorted(case["solutions_computed_here"]),
+            True,
+        )
 
 
 def test_labels_and_decimals():
@@ -82,7 +90,9 @@ def test_large_ledgers():
     amounts = 2 * np.random.default_rng(0).integers(10**13, 10**14, 500)
     assert listed(find_subsets(amounts, amounts[:5].sum(), max_size=5)) == [[0, 1, 2, 3, 4]]
     assert find_subsets(amounts, amounts[:90].sum() + 1).verdict == "impossible"
-    assert [len(s) for s in find_subsets(np.ones(10**5, int), 50_000, limit=2).subsets] == [50_000] * 2
+    assert [len(s) for s in find_subsets(np.ones(10**5, int), 50_000, limit=2).subsets] == [
+        50_000
+    ] * 2
     stopped = find_subsets(amounts, amounts[:90].sum(), time_limit=0.02)
     assert (stopped.complete, stopped.stopped) == (False, "time")
     assert "stopped early" in repr(stopped)
@@ -90,7 +100,12 @@ def test_large_ledgers():
 
 @pytest.mark.parametrize(
     ("amounts", "options", "words"),
-    [([np.inf], {}, "amounts"), ([1], {"tolerance": -1}, "tolerance"), ([1], {"limit": 0}, "limit"), ([[1]], {}, "one-dim")],
+    [
+        ([np.inf], {}, "amounts"),
+        ([1], {"tolerance": -1}, "tolerance"),
+        ([1], {"limit": 0}, "limit"),
+        ([[1]], {}, "one-dim"),
+    ],
 )
 def test_refusals(amounts, options, words):
     with pytest.raises(ValueError, match=words):

@@ -40,7 +40,8 @@ Outcome search_condensed(const Goal& goal, Incumbent& best, Budget& budget) {
     std::size_t kept = 1;
     for (std::size_t k = 1; k < totals.size(); ++k) {
       pacer.poll();
-      if (k + 1 < totals.size() && totals[k + 1].sum - totals[kept - 1].sum <= goal.enough) continue;
+      if (k + 1 < totals.size() && totals[k + 1].sum - totals[kept - 1].sum <= goal.enough)
+        continue;
       Tagged entry = totals[k];
       if (entry.tag >= kFresh) {
         links.push_back({static_cast<std::uint32_t>(i), entry.tag - kFresh});

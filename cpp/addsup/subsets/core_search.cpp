@@ -63,7 +63,7 @@ class CoreSearch {
       const std::size_t entries = halves_[0].size() + halves_[1].size();
       if (whole || entries >= next_try) {
         if (!try_core()) return Outcome::out_of_time;
-        if (whole) return Outcome::proved;
+        if (whole && best_.miss > goal_.enough) return Outcome::proved;
         next_try = std::max(entries + entries * 3 / 4, kFirstTry);
         continue;
       }

@@ -14,8 +14,9 @@ enum class Window : std::uint8_t { unknown, reached, missed };
 // Whether any subset at all, the empty one included, has its total in the window.
 Window probe(const Ledger& ledger, double effort, Budget& budget) {
   try {
-    const BestSum best = subset_sum(ledger.amounts, ledger.high,
-                                    {.tolerance = ledger.high - ledger.low, .effort = effort}, budget);
+    const BestSum best =
+        subset_sum(ledger.amounts, ledger.high,
+                   {.tolerance = ledger.high - ledger.low, .effort = effort}, budget);
     if (best.value >= ledger.low) return Window::reached;
     return best.bound < ledger.low ? Window::missed : Window::unknown;
   } catch (const InfeasibleError&) {
@@ -24,7 +25,8 @@ Window probe(const Ledger& ledger, double effort, Budget& budget) {
 }
 
 // Returns whether the search is over, with no need to meet in the middle.
-bool search_by_size(const Query& query, const Ledger& ledger, Collector& collector, Budget& budget) {
+bool search_by_size(const Query& query, const Ledger& ledger, Collector& collector,
+                    Budget& budget) {
   constexpr double kFirstEffort = 1 << 15;
   const double patience = std::max(halves_effort(ledger, budget), kFirstEffort);
   SizeSearch search(ledger, query.max_size, collector, budget);

@@ -20,7 +20,8 @@ Ledger::Ledger(const Query& query, Budget& budget) {
       items.push_back({magnitude(amount), i});
     }
   }
-  const auto unit = std::max<std::int64_t>(1, static_cast<std::int64_t>(common_divisor(items, budget)));
+  const auto unit =
+      std::max<std::int64_t>(1, static_cast<std::int64_t>(common_divisor(items, budget)));
   low = -floor_divide(-low, unit);
   high = floor_divide(high, unit);
 

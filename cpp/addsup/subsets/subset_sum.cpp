@@ -81,7 +81,8 @@ class Packer {
         continue;
       }
       if (lightest.size() > kMostResidues || budget_.expired()) return;
-      for (const auto& [residue, old] : std::vector<std::pair<Sum, Choice>>(lightest.begin(), lightest.end())) {
+      for (const auto& [residue, old] :
+           std::vector<std::pair<Sum, Choice>>(lightest.begin(), lightest.end())) {
         const Choice choice{old.total + weight, old.members | 1U << exceptions.size()};
         if (choice.total > capacity_) continue;
         Choice& kept = lightest.try_emplace(choice.total % divisor, choice).first->second;

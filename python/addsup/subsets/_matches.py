@@ -145,7 +145,9 @@ def find_subsets(
         for end in (math.ceil(centre - margin), math.floor(centre + margin))
     )
     kinds = _NO_KINDS if scale.exact else kinds_of(array)
-    subsets, sums, more, stop = core.find_subsets(units, low, high, size, most, judge, kinds, limits)
+    subsets, sums, more, stop = core.find_subsets(
+        units, low, high, size, most, judge, kinds, limits
+    )
 
     if scale.exact:
         amount_of = {total: scale.amount(total) for total in set(sums)}

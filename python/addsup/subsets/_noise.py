@@ -23,7 +23,9 @@ _NOISE = Fraction(1, 2**50)  # a few units in the last place
 
 
 def _is_noisy(number: Any) -> bool:
-    return isinstance(number, float) and not number.is_integer() and float(f"{number:.15g}") != number
+    return (
+        isinstance(number, float) and not number.is_integer() and float(f"{number:.15g}") != number
+    )
 
 
 def kinds_of(array: NDArray[Any]) -> NDArray[np.int64]:
@@ -36,7 +38,9 @@ def kinds_of(array: NDArray[Any]) -> NDArray[np.int64]:
 class Judge:
     """Accepts the subsets that truly match, and notes the first that misses by noise."""
 
-    def __init__(self, array: NDArray[Any], target: Fraction, tolerance: Fraction, noisy: bool):
+    def __init__(
+        self, array: NDArray[Any], target: Fraction, tolerance: Fraction, noisy: bool
+    ) -> None:
         self._array, self._target, self._tolerance = array, target, tolerance
         self._noisy_target = noisy
         self.margin = Fraction(0)  # in units: how much wider the window must be
@@ -50,14 +54,16 @@ class Judge:
         unit, noisy_target = scale.resolution, _is_noisy(target)
         floats = array
         if array.dtype.kind != "f":
-            floats = np.array([x for x in array if isinstance(x, float)] if array.dtype == object else [])
+            floats = np.array(
+                [x for x in array if isinstance(x, float)] if array.dtype == object else []
+            )
         # A float of 16 digits is at least 10^15 units.
-        long = floats[np.abs(floats) >= float(min(unit, 1)) * 1e15]
+        long = floats[np.abs(floats) >= min(float(unit), 1) * 1e15]
         noisy = any(map(_is_noisy, long.tolist()))
         if scale.exact and not noisy and not noisy_target:
             return None
         judge = cls(array, centre * unit, reach * unit, noisy_target)
-        judge.margin = _NOISE * abs(centre) + (0 if scale.exact else math.ceil(size / 2))
+        judge.margin = abs(_NOISE * centre) + (0 if scale.exact else math.ceil(size / 2))
         if noisy:
             judge.margin += _NOISE * size * Fraction(float(np.abs(long).max())) / unit
         return judge

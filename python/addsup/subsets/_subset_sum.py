@@ -104,7 +104,9 @@ def subset_sum(
         value, highest = (from_fraction(x, scale.kind, scale.places) for x in (exact, ceiling))
     keys = None
     if array is not amounts:
-        labels = Labels.of(amounts) if most is None else common_labels(amounts=amounts, copies=copies)
+        labels = (
+            Labels.of(amounts) if most is None else common_labels(amounts=amounts, copies=copies)
+        )
         keys = labels.pick(chosen)
     limits.finish(stop)
     return Selection(chosen, value, value, highest, optimal, counts, keys)
@@ -159,7 +161,9 @@ def _solve_with_endless_refunds(
     allowed = max(-target, 0) + largest
     while True:
         capped = copies.copy()
-        capped[endless] = [min(allowed // -refund, _LARGEST - 1) for refund in units[endless].tolist()]
+        capped[endless] = [
+            min(allowed // -refund, _LARGEST - 1) for refund in units[endless].tolist()
+        ]
         best = _Best(*_solve(units, target, capped, 0.0, limits))
         if allowed >= needed:
             return best
@@ -187,7 +191,9 @@ def _solve_rounded(
     times = np.ones(len(array), np.int64) if copies is None else copies
     lost = int(times[above != below].astype(object).sum())
     gains = np.flatnonzero(above > 0)
-    bound = min(target, (best.bound + lost) * scale.resolution, exact_total(array, gains, times[gains]))
+    bound = min(
+        target, (best.bound + lost) * scale.resolution, exact_total(array, gains, times[gains])
+    )
     value = exact_total(array, best.chosen, best.counts)
     if value > target:
         try:

@@ -25,9 +25,9 @@ _KINDS = ("int", "float", "decimal", "fraction")
 
 def read_amounts(amounts: Any) -> NDArray[Any]:
     """Check the amounts. An array that is ready for the core goes through untouched."""
-    if type(amounts) is np.ndarray and amounts.dtype == np.int64 and amounts.ndim == 1:
-        if amounts.flags.c_contiguous and amounts.flags.aligned:
-            return amounts
+    ready = type(amounts) is np.ndarray and amounts.dtype == np.int64 and amounts.ndim == 1
+    if ready and amounts.flags.c_contiguous and amounts.flags.aligned:
+        return np.asarray(amounts)
     array = as_amounts(amounts, "amounts", 1)
     return array if array.size else array.astype(np.int64)
 

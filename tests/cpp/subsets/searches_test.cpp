@@ -26,7 +26,8 @@ TEST_CASE("the core, the bitset and condensation find the nearest total") {
       for (std::size_t k = 0; k < items.size(); ++k) sum += is_taken(k) ? items[k].weight : 0;
       return goal.from_above ? sum - target : target - sum;  // wraps to huge on the wrong side
     };
-    Incumbent best{goal.from_above ? total - target : target, std::vector<std::uint8_t>(items.size(), goal.from_above)};
+    Incumbent best{goal.from_above ? total - target : target,
+                   std::vector<std::uint8_t>(items.size(), goal.from_above)};
     Sum least = best.miss;
     if (least == 0) continue;
     for (unsigned mask = 0; mask >> items.size() == 0; ++mask) {

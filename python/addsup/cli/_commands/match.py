@@ -70,8 +70,8 @@ def run(args: argparse.Namespace) -> Outcome:
     if matches.complete:
         evidence = f"no {'other ' if subsets else ''}set{within} matches"
         code = Exit.SOLVED if subsets else Exit.INFEASIBLE
-    elif len(subsets) == args.limit:
-        evidence, code = "more may exist; --limit shows more", Exit.SOLVED
+    elif matches.stopped == "limit":
+        evidence, code = "more exist; --limit shows more", Exit.SOLVED
     else:
         evidence, code = "the search did not finish, so more may exist", Exit.STOPPED_EARLY
     summary += [("verdict", matches.verdict), ("evidence", evidence)]
