@@ -181,7 +181,7 @@ class Search {
     const auto links = static_cast<double>(links_.size() + states);
     const double bytes =
         3.75 * sizeof(State) * static_cast<double>(states) + 3.5 * sizeof(Link) * links;
-    return (links < kNone / 2 && budget_.fits(bytes)) || stop(Stop::memory);
+    return (2 * links < kNone && budget_.fits(bytes)) || stop(Stop::memory);
   }
 
   // Keeps both ends, so that some chain still meets a limit if any does, and what is nearest to it.

@@ -31,12 +31,14 @@ bool search_by_size(const Query& query, const Ledger& ledger, Collector& collect
   const double patience = std::max(halves_effort(ledger, budget), kFirstEffort);
   SizeSearch search(ledger, query.max_size, collector, budget);
   Window window = Window::unknown;
-  for (double effort = kFirstEffort; !search.run(std::min(effort, patience)); effort *= 4) {
+  double effort = kFirstEffort;
+  while (!search.run(std::min(effort, patience))) {
     if (effort >= patience) return false;
     if (window == Window::unknown && collector.empty()) {
       window = probe(ledger, effort, budget);
       if (window == Window::missed) break;
     }
+    effort *= 4;
   }
   return true;
 }

@@ -100,8 +100,9 @@ void search_halves(const Query& query, const Ledger& ledger, Collector& collecto
       if (smallest.size() - 1 > query.limit) {
         smallest.erase(std::prev(smallest.end()));
         max_size = smallest.rbegin()->first - 1;
-      } else if (!budget.fits(bytes += Collector::bytes_for(pattern.size()))) {
-        return collector.stop(Stop::memory);
+      } else {
+        bytes += Collector::bytes_for(pattern.size());
+        if (!budget.fits(bytes)) return collector.stop(Stop::memory);
       }
     }
   }

@@ -82,7 +82,9 @@ class Splitter {
   void copy_quoted(const char* at) {
     bool several_lines = false;
     for (; at != end_; ++at) {
-      if (*at == '"' && (++at == end_ || *at != '"')) {
+      const bool quote = *at == '"';
+      if (quote) ++at;
+      if (quote && (at == end_ || *at != '"')) {
         // Text after the closing quote is harmless on one line, but across lines it shows
         // that this quote was meant to open a later cell.
         if (several_lines && !ends_cell(separator_ == ' ' ? at : skip_padding(at))) break;

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -58,7 +58,9 @@ def cumsum(
 def _running(terms: Terms, axis: int, printed: bool) -> NDArray[Any]:
     values = terms.values
     if terms.compiled and not printed:
-        out = np.empty_like(values, np.float64 if values.itemsize == 8 else np.float32)
+        # NumPy would take a broadcast axis for the innermost, and so scatter the writes.
+        order: Literal["C", "K"] = "C" if 0 in values.strides else "K"
+        out = np.empty_like(values, np.float64 if values.itemsize == 8 else np.float32, order)
         core.cumsum(values, axis, out, terms.skip_nan)
         return out
     exact = to_exact(terms.filled(nan=True), printed)
