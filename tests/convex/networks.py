@@ -17,8 +17,8 @@ class Network(NamedTuple):
     supply: np.ndarray
     lower: np.ndarray
 
-    def solve(self):
-        return series_parallel_flow(*self[:5], lower=self.lower)
+    def solve(self, threads=None):
+        return series_parallel_flow(*self[:5], lower=self.lower, threads=threads)
 
 
 def random_arcs(rng, count):

@@ -16,7 +16,7 @@
 namespace addsup::convex {
 
 struct ArcColumns {
-  Words lower;
+  Words lower;  // empty if all are zero
   Words upper;
   Words cost;
   std::span<const std::int64_t> first_kink;  // of each arc, and the count; empty if all are linear
@@ -60,8 +60,8 @@ struct Arc {
   Integer cost;
 
   static Arc read_from(const ArcColumns& columns, std::size_t index) {
-    return {{read<Integer>(columns.lower, index), read<Integer>(columns.upper, index)},
-            read<Integer>(columns.cost, index)};
+    const Integer lower = columns.lower.empty() ? 0 : read<Integer>(columns.lower, index);
+    return {{lower, read<Integer>(columns.upper, index)}, read<Integer>(columns.cost, index)};
   }
 
   // Sets `curve` to the cost of a flow along the arc, or against it.

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstring>
 #include <utility>
 
+#include "addsup/convex/links.hpp"
 #include "addsup/support/errors.hpp"
 #include "addsup/support/huge_pages.hpp"
 
@@ -17,50 +17,7 @@ using Kind = Reduction::Kind;
 
 constexpr std::size_t kMostItems = std::size_t{1} << 27;
 constexpr std::size_t kLookAhead = 16;
-
-// An arc, or a join numbered after the arcs, with a direction.
-struct Part {
-  std::uint32_t code = 0;   // twice the number, plus 1 if reversed
-  std::uint32_t steps = 0;  // of its program
-
-  [[nodiscard]] Part reversed_if(bool reverse) const { return {code ^ (reverse ? 1U : 0U), steps}; }
-};
-
-// What is left between two nodes. Links live in a hash table, and never move or leave: one whose
-// end has been reduced is not looked for again.
-struct Link {
-  NodeId low = 0;
-  NodeId high = 0;
-  Part part;  // from low to high; of no steps in a free place
-
-  [[nodiscard]] NodeId other(NodeId node) const { return low ^ high ^ node; }
-  [[nodiscard]] Part leaving(NodeId node) const { return part.reversed_if(node != low); }
-};
-
-// The links at a node, as two sums that give them back once at most two remain.
-struct Incidence {
-  std::uint32_t degree = 0;
-  std::uint32_t sum = 0;
-  std::uint64_t squares = 0;
-
-  void add(std::uint32_t link) {
-    ++degree;
-    sum += link;
-    squares += std::uint64_t{link} * link;
-  }
-
-  void remove(std::uint32_t link) {
-    --degree;
-    sum -= link;
-    squares -= std::uint64_t{link} * link;
-  }
-
-  [[nodiscard]] std::array<std::uint32_t, 2> both() const {
-    const auto squared_gap = static_cast<std::int64_t>(2 * squares - std::uint64_t{sum} * sum);
-    const auto gap = static_cast<std::uint32_t>(std::lrint(std::sqrt(squared_gap)));
-    return {(sum - gap) / 2, (sum - gap) / 2 + gap};
-  }
-};
+constexpr std::size_t kBranches = 128;  // at least, in a part that is not lopsided
 
 struct Join {
   std::array<Part, 2> operands;  // in series: up to the node, and from it to its heir
@@ -77,9 +34,8 @@ struct Root {
 
 class Reducer {
  public:
-  Reducer(std::size_t arcs, std::size_t nodes, Budget& budget) : arcs_(arcs), pacer_(budget) {
-    fill(incidence_, nodes);
-    fill(links_, (arcs + std::min(arcs, nodes)) * 5 / 4 + 1);
+  Reducer(std::size_t arcs, std::size_t nodes, Budget& budget)
+      : arcs_(arcs), nodes_(nodes), pacer_(budget), links_(arcs, nodes, pacer_) {
     joins_.reserve(arcs);
     result_.order.reserve(nodes);
     result_.heir.assign(nodes, kNoNode);
@@ -88,10 +44,7 @@ class Reducer {
   void read(std::span<const std::int64_t> tail, std::span<const std::int64_t> head) {
     for (std::size_t arc = 0; arc < arcs_; ++arc, pacer_.poll()) {
       if (const std::size_t soon = arc + kLookAhead; soon < arcs_) {
-        const auto [low, high] = std::minmax(tail[soon], head[soon]);
-        __builtin_prefetch(&links_[home(low, high)]);
-        __builtin_prefetch(&incidence_[low]);
-        __builtin_prefetch(&incidence_[high]);
+        links_.prefetch(static_cast<NodeId>(tail[soon]), static_cast<NodeId>(head[soon]));
       }
       const Part part{static_cast<std::uint32_t>(2 * arc), 1};
       const auto from = static_cast<NodeId>(tail[arc]);
@@ -101,68 +54,50 @@ class Reducer {
   }
 
   Decomposition reduce(Terminals kept) {
-    std::vector<bool> taken(incidence_.size());
+    std::vector<bool> taken(nodes_);
     const auto offer = [&](NodeId node) {
-      if (incidence_[node].degree > 2 || taken[node] || node == kept.source || node == kept.sink) {
+      if (links_.at(node).degree > 2 || taken[node] || node == kept.source || node == kept.sink) {
         return;
       }
       taken[node] = true;
       result_.order.push_back(node);
     };
-    for (NodeId node = 0; node < incidence_.size(); ++node, pacer_.poll()) offer(node);
+    for (NodeId node = 0; node < nodes_; ++node, pacer_.poll()) offer(node);
     for (std::size_t i = 0; i < result_.order.size(); ++i, pacer_.poll(4)) {
       look_ahead(i);
       for (const NodeId neighbour : remove(result_.order[i])) {
         if (neighbour != kNoNode) offer(neighbour);
       }
     }
-    if (result_.order.size() + (kept.source == kNoNode ? 0 : 2) < incidence_.size()) {
-      for (NodeId node = 0; node < incidence_.size(); ++node) {
-        if (!taken[node] && incidence_[node].degree > 0) result_.left_over.push_back(node);
+    if (result_.order.size() + (kept.source == kNoNode ? 0 : 2) < nodes_) {
+      for (NodeId node = 0; node < nodes_; ++node) {
+        if (!taken[node] && links_.at(node).degree > 0) result_.left_over.push_back(node);
       }
       return std::move(result_);
     }
-    if (kept.source != kNoNode && incidence_[kept.source].degree == 1) {
-      const Link& link = links_[incidence_[kept.source].sum];
+    if (kept.source != kNoNode && links_.at(kept.source).degree == 1) {
+      const Link& link = links_[links_.at(kept.source).sum];
       roots_.push_back({link.leaving(kept.source), kept.source, Kind::span});
     }
-    links_ = HugeVector<Link>();
+    links_.release();
     lay_out();
     return std::move(result_);
   }
 
  private:
-  // Sizes a vector a little at a time, since touching new memory is slow.
-  template <class T>
-  void fill(HugeVector<T>& items, std::size_t count) {
-    constexpr std::size_t kChunk = std::size_t{1} << 16;
-    items.reserve(count);
-    for (; items.size() < count; pacer_.poll(kChunk)) {
-      items.resize(std::min(items.size() + kChunk, count));
-    }
-  }
-
-  [[nodiscard]] std::uint32_t home(std::uint64_t low, std::uint64_t high) const {
-    std::uint64_t mixed = (low << 32 | high) * 0x9E3779B97F4A7C15;
-    mixed = (mixed ^ (mixed >> 32)) * 0xD6E8FEB86659FD93;
-    return static_cast<std::uint32_t>((mixed >> 32) * links_.size() >> 32);
-  }
-
   // Starts loading what the next nodes will need, in the order in which it becomes known.
-  void look_ahead(std::size_t i) const {
+  [[gnu::always_inline]] void look_ahead(std::size_t i) {
     if (i + kLookAhead >= result_.order.size()) return;
-    __builtin_prefetch(&incidence_[result_.order[i + kLookAhead]]);
-    if (const Incidence& at = incidence_[result_.order[i + kLookAhead / 2]]; at.degree == 2) {
+    __builtin_prefetch(&links_.at(result_.order[i + kLookAhead]));
+    if (const Incidence& at = links_.at(result_.order[i + kLookAhead / 2]); at.degree == 2) {
       for (const std::uint32_t link : at.both()) __builtin_prefetch(&links_[link]);
     }
     const NodeId node = result_.order[i + kLookAhead / 4];
-    if (incidence_[node].degree != 2) return;
-    const auto [first, second] = incidence_[node].both();
+    if (links_.at(node).degree != 2) return;
+    const auto [first, second] = links_.at(node).both();
     const NodeId a = links_[first].other(node);
     const NodeId b = links_[second].other(node);
-    __builtin_prefetch(&links_[home(std::min(a, b), std::max(a, b))]);
-    __builtin_prefetch(&incidence_[a]);
-    __builtin_prefetch(&incidence_[b]);
+    links_.prefetch(a, b);
   }
 
   Part join(Kind kind, NodeId node, Part first, Part second) {
@@ -174,25 +109,23 @@ class Reducer {
   void connect(NodeId from, NodeId to, Part part) {
     const auto [low, high] = std::minmax(from, to);
     part = part.reversed_if(from != low);
-    std::uint32_t at = home(low, high);
-    for (; links_[at].part.steps != 0; at = at + 1 == links_.size() ? 0 : at + 1) {
-      Link& link = links_[at];
-      if (link.low == low && link.high == high) {
-        link.part = join(Kind::parallel, low, link.part, part);
-        return;
-      }
+    const std::uint32_t at = links_.find(low, high);
+    Link& link = links_[at];
+    if (link.part.steps != 0) {
+      link.part = join(Kind::parallel, low, link.part, part);
+      return;
     }
-    links_[at] = {low, high, part};
-    incidence_[low].add(at);
-    incidence_[high].add(at);
+    link = {low, high, part};
+    links_.at(low).add(at);
+    links_.at(high).add(at);
   }
 
   // Reduces a node of at most two links, and returns its neighbours.
   std::array<NodeId, 2> remove(NodeId node) {
-    const Incidence& at = incidence_[node];
+    const Incidence& at = links_.at(node);
     const auto detach = [&](std::uint32_t link) {
       const NodeId neighbour = links_[link].other(node);
-      incidence_[neighbour].remove(link);
+      links_.at(neighbour).remove(link);
       return neighbour;
     };
     if (at.degree == 0) return {kNoNode, kNoNode};
@@ -225,14 +158,23 @@ class Reducer {
 
   // A join comes after its operands, so going backwards finds each one placed.
   void lay_out() {
-    fill(result_.program, arcs_ + joins_.size() + roots_.size());
+    fill(result_.program, arcs_ + joins_.size() + roots_.size(), pacer_);
     std::uint32_t end = 0;
+    Stretch largest{};
     for (const Root& root : roots_) {
       pacer_.poll();
       end += root.part.steps;
+      if (root.part.steps > largest.size()) largest = {end - root.part.steps, end};
       place(root.part, end);
       emit(end++, Reduction{root.node, root.kind, false, false});
     }
+    const std::size_t most = largest.size() / kBranches;
+    const auto offer_branch = [&](Part part, std::size_t after) {
+      const bool inside = after > largest.begin && after <= largest.end;
+      if (inside && part.steps <= most && part.steps > most / 16) {
+        result_.branches.push_back({after - part.steps, after});
+      }
+    };
     for (std::size_t i = joins_.size(); i-- > 0; pacer_.poll()) {
       for (const Part& soon : joins_[i - std::min(i, kLookAhead)].operands) {
         __builtin_prefetch(&joins_[std::max<std::size_t>(soon.code / 2, arcs_) - arcs_]);
@@ -244,16 +186,22 @@ class Reducer {
       const bool reversed = joined.place % 2 == 1;
       const bool in_order = joined.operands[0].steps >= joined.operands[1].steps;
       const Part later = joined.operands[in_order ? 1 : 0];
+      const Part earlier = joined.operands[in_order ? 0 : 1];
       emit(index, Reduction{joined.node, joined.kind, reversed, in_order});
       place(later.reversed_if(reversed), index);
-      place(joined.operands[in_order ? 0 : 1].reversed_if(reversed), index - later.steps);
+      place(earlier.reversed_if(reversed), index - later.steps);
+      if (earlier.steps + later.steps >= most) {
+        offer_branch(earlier, index - later.steps);
+        offer_branch(later, index);
+      }
     }
+    std::ranges::sort(result_.branches, {}, &Stretch::begin);
   }
 
   std::size_t arcs_;
+  std::size_t nodes_;
   Pacer pacer_;
-  HugeVector<Incidence> incidence_;
-  HugeVector<Link> links_;
+  Links links_;
   HugeVector<Join> joins_;
   std::vector<Root> roots_;
   Decomposition result_;

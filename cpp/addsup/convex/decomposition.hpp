@@ -45,10 +45,21 @@ struct Terminals {
   NodeId sink;
 };
 
+// Steps of the program.
+struct Stretch {
+  std::size_t begin;
+  std::size_t end;
+
+  [[nodiscard]] std::size_t size() const { return end - begin; }
+};
+
 struct Decomposition {
   HugeVector<Reduction> program;  // empty if any node is left over
   std::vector<NodeId> order;      // in which nodes were reduced
   std::vector<NodeId> heir;       // kNoNode for the last node of each component
+  // Parts of moderate size that threads can work on apart, in order. All lie in one larger part,
+  // so only arcs and joins stand between them.
+  std::vector<Stretch> branches;
   std::vector<std::int64_t> left_over;
 };
 

@@ -9,6 +9,7 @@
 // the flows then keep their bounds, and are optimal for supplies that differ by that little.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -29,6 +30,11 @@ struct Network {
   // With terminals, the flow between them is left free and its whole cost curve is returned. The
   // flows are then those of the feasible value nearest to zero, and there are no potentials.
   std::optional<Terminals> terminals;
+
+  template <class Integer>
+  [[nodiscard]] bool matters(Integer excess) const {
+    return excess != 0 && std::abs(static_cast<double>(excess)) > amount_tolerance;
+  }
 };
 
 enum class Verdict : std::uint8_t {
@@ -46,15 +52,23 @@ struct FlowAnswer {
   std::vector<std::int64_t> places;
   std::vector<std::int64_t> excess;
 
-  std::vector<std::int64_t> flow;
-  std::vector<std::int64_t> potential;  // rises along an arc by a slope of its cost at its flow
+  HugeVector<std::int64_t> flow;
+  HugeVector<std::int64_t> potential;  // rises along an arc by a slope of its cost at its flow
 
   std::vector<std::int64_t> breakpoints;
   std::vector<std::int64_t> slopes;  // those of the rays included
   bool left_ray = false;
   bool right_ray = false;
+
+  template <class Integer>
+  void fail(Verdict cause, std::int64_t place, Integer amount) {
+    verdict = cause;
+    places = {place};
+    append(excess, amount);
+  }
 };
 
-FlowAnswer solve_flow(const Network& network, Budget& budget);
+// With `threads` 0, a large network uses every CPU.
+FlowAnswer solve_flow(const Network& network, std::size_t threads, Budget& budget);
 
 }  // namespace addsup::convex

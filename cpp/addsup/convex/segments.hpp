@@ -68,7 +68,7 @@ class Segments {
     }
   }
 
-  void push_back(Piece piece) {
+  [[gnu::always_inline]] void push_back(Piece piece) {
     if (tree_) {
       tree_->insert(piece.length, piece.slope);
     } else {
@@ -139,6 +139,7 @@ class Segments {
         if (placing) placed(position, piece.length);
       });
     }
+    if (other.flat_.size() == 1) return merge_one(other.flat_[0], space.pacer, placing, placed);
     std::vector<Piece>& merged = fresh(space, other);
     auto mine = flat_.begin();
     Number position{};
@@ -228,6 +229,23 @@ class Segments {
     const std::size_t needed = size() + other.size();
     if (space.spare.capacity() < needed) space.spare.reserve(needed + needed / 2);
     return space.spare;
+  }
+
+  // Half of all operands are one segment, which needs no second array.
+  template <class Visit>
+  void merge_one(const Piece& piece, Pacer& pacer, bool placing, const Visit& placed) {
+    pacer.poll(size());
+    auto after = flat_.begin();
+    Number position{};
+    for (; after != flat_.end() && after->slope <= piece.slope; ++after) {
+      if (placing) position += after->length;
+    }
+    if (placing) placed(position, piece.length);
+    if (after != flat_.begin() && after[-1].slope == piece.slope) {
+      after[-1].length += piece.length;
+    } else {
+      flat_.insert(after, piece);
+    }
   }
 
   void flatten(Pacer& pacer) {

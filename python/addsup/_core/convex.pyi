@@ -51,6 +51,7 @@ def solve_flow(
     amount_tolerance: float,
     cost_tolerance: float,
     terminals: _Integers,
+    threads: int,
     /,
 ) -> tuple[int, _Integers, _Integers, _Integers, _Integers, _Integers, _Integers, bool, bool]: ...
 def to_words(x: _Floats, exponent: int, /) -> _Integers: ...

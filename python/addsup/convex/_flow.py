@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from addsup._amounts import Amount, as_amounts
-from addsup._arrays import as_floats, as_real
+from addsup._arrays import as_floats, as_real, as_threads
 from addsup._core import convex as core
 from addsup._labels import Labels, common_labels
 from addsup._results import Result, result
@@ -59,6 +59,7 @@ def series_parallel_flow(
     supply: Any = _OMITTED,
     *,
     lower: Any = 0,
+    threads: int | None = None,
 ) -> Flow:
     """Find a flow of least cost in a series-parallel network, in O(m log^2 m) for m arcs.
 
@@ -82,6 +83,8 @@ def series_parallel_flow(
     lower : array_like
         The least flow on each arc. It may be negative or ``-inf``. Like `cost` and `capacity`,
         it may be one value for all arcs.
+    threads : int, optional
+        The most threads to use on a large network; every usable CPU by default.
 
     Returns
     -------
@@ -108,7 +111,7 @@ def series_parallel_flow(
         edges = Edges.of(tail)
         demands = as_amounts(dict(tail.nodes(data="demand", default=0)), "demand", 1)
         supplies = dict(zip(tail, (-demand for demand in demands.tolist()), strict=True))
-        found = series_parallel_flow(*edges[1:], supplies, lower=lower)
+        found = series_parallel_flow(*edges[1:], supplies, lower=lower, threads=threads)
         return Flow(edges.nested(tail, found.flow.tolist()), found.cost, found.potential)
 
     labels = common_labels(tail=tail, head=head, cost=cost, capacity=capacity, lower=lower)
@@ -123,7 +126,7 @@ def series_parallel_flow(
     else:
         graph, by_node = numbered(tail, head, len(amounts)), amounts
     arcs = read_arcs(len(graph.tail), cost, capacity, lower)
-    solution = solve_past_huge_bounds(graph, arcs, by_node, noise_of(given))
+    solution = solve_past_huge_bounds(graph, arcs, by_node, noise_of(given), as_threads(threads))
     potential = solution.potential
     if has_names(supply):
         potential = by_name(graph, supply, numbers, potential)
@@ -139,12 +142,13 @@ def flow_cost_curve(
     sink: Hashable = _OMITTED,
     *,
     lower: Any = 0,
+    threads: int | None = None,
 ) -> ConvexPiecewise:
     """Return the least cost of every flow value from `source` to `sink`, in O(m log^2 m).
 
     Parameters
     ----------
-    tail, head, cost, capacity, lower
+    tail, head, cost, capacity, lower, threads
         As for `series_parallel_flow`. Nodes may have any hashable names. With a networkx graph,
         pass `source` and `sink` by keyword; its demands play no part.
     source, sink : hashable
@@ -187,7 +191,8 @@ def flow_cost_curve(
         ):
             raise ValueError(f"{role} is {name!r}, which is not an end of any arc")
     arcs = read_arcs(len(graph.tail), cost, capacity, lower)
-    solution = solve(graph, arcs, np.zeros(graph.nodes, np.int64), 0.0, terminals.tolist())
+    supply = np.zeros(graph.nodes, np.int64)
+    solution = solve(graph, arcs, supply, 0.0, as_threads(threads), terminals.tolist())
     x = as_floats(solution.breakpoints, "the curve") if len(solution.breakpoints) else np.zeros(1)
     left, right = solution.slopes[[0, -1]]
     # The solver's flow has the feasible value nearest to zero.

@@ -55,14 +55,14 @@ class Solution(NamedTuple):
 
 
 def solve_past_huge_bounds(
-    graph: Graph, arcs: Arcs, supply: NDArray[Any], noise: float
+    graph: Graph, arcs: Arcs, supply: NDArray[Any], noise: float, threads: int
 ) -> Solution:
     """Solve, first without bounds such as 1e30, which would take digits from all the others."""
     low, high = arcs.lower.values <= -_HUGE, arcs.upper.values >= _HUGE
     if low.any() or high.any():
         relaxed = arcs._replace(lower=arcs.lower.without(low), upper=arcs.upper.without(high))
         try:
-            found = solve(graph, relaxed, supply, noise)
+            found = solve(graph, relaxed, supply, noise, threads)
         except UnboundedError:
             pass
         else:
@@ -70,11 +70,16 @@ def solve_past_huge_bounds(
             above = found.flow[high].astype(object) > arcs.upper.values[high].astype(object)
             if not (below.any() or above.any()):
                 return found
-    return solve(graph, arcs, supply, noise)
+    return solve(graph, arcs, supply, noise, threads)
 
 
 def solve(
-    graph: Graph, arcs: Arcs, supply: NDArray[Any], noise: float, terminals: Sequence[int] = ()
+    graph: Graph,
+    arcs: Arcs,
+    supply: NDArray[Any],
+    noise: float,
+    threads: int,
+    terminals: Sequence[int] = (),
 ) -> Solution:
     """Solve for these supplies, whose relative error is `noise`, or between two terminals."""
     amounts = {"lower": arcs.lower.values, "capacity": arcs.upper.values}
@@ -85,10 +90,11 @@ def solve(
     lower, upper, kink_flow, supplies, cost, kink_cost = (
         widened(words) if wide else words for words in amount_words + cost_words
     )
+    lower = _with_infinities(lower, arcs.lower.missing, -(2**63))
     verdict, places, *columns, left_ray, right_ray = core.solve_flow(
         graph.tail,
         graph.head,
-        _with_infinities(lower, arcs.lower.missing, -(2**63)),
+        lower if lower.any() else lower[:0],
         _with_infinities(upper, arcs.upper.missing, 2**63 - 1),
         cost,
         arcs.first_kink,
@@ -98,6 +104,7 @@ def solve(
         _amount_tolerance(arcs, supply, noise, amount_unit),
         noise_of(arcs.cost, arcs.kink_cost) if _is_rounded(cost_unit) else 0.0,
         np.array(terminals, np.int64),
+        threads,
     )
     excess, flow, potential, breakpoints, slopes = (
         c.reshape(-1, 2) if wide else c for c in columns
@@ -146,6 +153,15 @@ def _amount_tolerance(arcs: Arcs, supply: NDArray[Any], noise: float, unit: Unit
     return float(Fraction(slack) / unit.scale.resolution) + rounded
 
 
+def _exact_dot(a: NDArray[Any], b: NDArray[Any]) -> int:
+    """Multiply integers in runs too short to overflow, or else as Python integers."""
+    largest = math.prod(max(int(x.max(initial=1)), -int(x.min(initial=0))) for x in (a, b))
+    run = (2**63 - 1) // largest
+    if run < 16:
+        return int(a.astype(object) @ b.astype(object))
+    return sum(int(a[k : k + run] @ b[k : k + run]) for k in range(0, len(a), run))
+
+
 def _total_cost(
     arcs: Arcs, flows: NDArray[Any], flow: Words, cost: Words, amount_unit: Unit, cost_unit: Unit
 ) -> Amount:
@@ -155,13 +171,9 @@ def _total_cost(
         counts, prices = integers(flow), integers(cost)
         if curved:
             counts, prices = np.delete(counts, curved), np.delete(prices, curved)
-        if (
-            float(np.abs(counts, dtype=float, casting="unsafe").max(initial=0))
-            * float(np.abs(prices, dtype=float, casting="unsafe").sum())
-            > 2.0**62
-        ):
-            counts, prices = counts.astype(object), prices.astype(object)
-        total = int(counts @ prices) * amount_unit.scale.resolution * cost_unit.scale.resolution
+        total = (
+            _exact_dot(counts, prices) * amount_unit.scale.resolution * cost_unit.scale.resolution
+        )
         examples = [unit.scale.amount(0) for unit in (amount_unit, cost_unit)]
         kind = kind_of(np.array(examples, object))
         if all(map(math.isfinite, rest)):

@@ -41,7 +41,9 @@ TEST_CASE("a chain moves into the tree, splits optimally, and is stored and free
 TEST_CASE("flows balance and their potentials certify them") {
   std::mt19937 random(3);
   const auto draw = [&](std::size_t n) { return static_cast<std::int64_t>(random() % n); };
-  for (std::size_t arcs = 1; arcs < 3000; arcs += 1 + arcs / 8) {
+  std::vector<std::size_t> sizes{100'000};  // enough for threads
+  for (std::size_t arcs = 1; arcs < 3000; arcs += 1 + arcs / 8) sizes.push_back(arcs);
+  for (const std::size_t arcs : sizes) {
     std::vector<std::int64_t> tail{0}, head{1}, lower, upper, cost, supply(2);
     while (tail.size() < arcs) {
       const std::int64_t k = arcs % 2 == 0 ? draw(tail.size()) : std::ssize(tail) - 1;
@@ -61,8 +63,8 @@ TEST_CASE("flows balance and their potentials certify them") {
       cost.push_back(upper.back() == INT64_MAX ? draw(999) : draw(1999) - 999);
     }
     Budget budget;
-    const FlowAnswer answer =
-        solve_flow({tail, head, {lower, upper, cost, {}, {}, {}}, supply, false, 0, 0, {}}, budget);
+    const FlowAnswer answer = solve_flow(
+        {tail, head, {lower, upper, cost, {}, {}, {}}, supply, false, 0, 0, {}}, 3, budget);
     REQUIRE(answer.verdict == Verdict::optimal);
     for (std::size_t k = 0; k < arcs; ++k) {
       const std::int64_t flow = answer.flow[k];
