@@ -95,6 +95,13 @@ def table_nine_decimals(seed: int) -> Rows:
     yield against_or_tools("1000 x 1000, nine decimals", x, 10**9, None)
 
 
+def table_additive(seed: int) -> Rows:
+    """The worst shape known: every cell is its row's number plus its column's."""
+    rows, columns = np.random.default_rng(seed).random((2, 1000)).round(6)
+    x = np.add.outer(rows, columns).round(6)
+    yield against_or_tools("1000 x 1000, row plus column", x, MILLION, None)
+
+
 def unusual_tables(seed: int) -> Iterator[tuple[str, Floats, list[tuple[int, ...]] | None]]:
     """A million cells each, with their row groups."""
     rng = np.random.default_rng(seed)
@@ -203,6 +210,7 @@ CASES = [
     table_square,
     table_tall,
     table_nine_decimals,
+    table_additive,
     table_shapes,
     two_way_flows,
     two_way_growth,

@@ -145,8 +145,7 @@ def pieces(seed: int) -> Rows:
             if not plan.optimal:
                 raise AssertionError(f"{name}, capacity {capacity}: not solved")
             work = f"schedule_storage, {name}, capacity {capacity:,}"
-            yield Figure(f"{work}, most pieces", plan.pieces, "pieces")
-            yield Figure(f"{work}, time", 1e3 * seconds, "ms")
+            yield Figure(f"{work}: up to {plan.pieces:,} pieces", 1e3 * seconds, "ms")
 
 
 def scenarios(seed: int) -> Rows:

@@ -109,4 +109,30 @@ def groups(seed: int) -> Rows:
     yield Figure("group_sum, a million groups, extra memory", peak_bytes(ours) / 2**20, "MiB", 100)
 
 
-CASES = [whole, threads, hard, axes, products, prefixes, groups]
+def weak_spots(seed: int) -> Rows:
+    """Shapes that have no target, and on which exactness costs the most."""
+    x = values("normal", 10**7, seed)
+    cents, cancelling = x.round(2), np.append(x[::2], -x[::2] * (1 + 2**-50))
+    singles = np.abs(x[: 3000**2]).astype(np.float32).reshape(3000, -1)
+    tall, halves = x.reshape(-1, 4), np.tile(x[::2], 2)
+    signs = np.repeat([1.0, -1.0], len(x) // 2)
+    shapes = {
+        "sum, 10^7, nearly cancelling": ("sum", [cancelling], {}),
+        "sum, 10^7 parts of complex numbers": ("sum", [x.view(complex)], {}),
+        "sum, 10^7 cents, decimal=True": ("sum", [cents], {"decimal": True}),
+        "sum, float32, 3000 x 3000, axis 0": ("sum", [singles, 0], {}),
+        "dot, 10^7, exactly zero": ("dot", [halves, signs], {}),
+        "dot, 2,500,000 x 4 by 4": ("dot", [tall, x[:4]], {}),
+    }
+    with threadpool_limits(1):
+        for work, (name, arguments, options) in shapes.items():
+            yield compare(
+                f"{work}, 1 thread",
+                f"np.{name}",
+                partial(getattr(addsup, name), *arguments, threads=1, **options),
+                partial(getattr(np, name), *arguments),
+                partial(np.allclose, rtol=1e-4, atol=1e-7),
+            )
+
+
+CASES = [whole, threads, hard, axes, products, prefixes, groups, weak_spots]
