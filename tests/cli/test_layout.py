@@ -1,5 +1,6 @@
 """Finding the table in a file: separators, encodings, titles, headers, notes and columns."""
 
+import datetime
 import io
 import zipfile
 
@@ -30,6 +31,11 @@ from addsup.cli._read import source, workbook
         "name,amount\na,10.5\nb,20\nc,7\nAverage,12.5\nCount,3\n",
         'name,amount\na,10.5\nb,20\nc,7\n\nNotes:\n1,"These figures are not yet final, alas"\n',
         'name,amount\n"two\nlines, ""quoted""",10.5\n5" nails,20\nc;d,7\n',
+        "name,Actual\n,2024\na,10.5\nb,20\nc,7\n",
+        "name,amount\n,$000\na,10.5\nb,20\nc,7\n",
+        "name,2024-01-31\na,10.5\nb,20\nc,7\n",
+        "name,2024\na,10.5\nb,20.0\nc,7.0\n",
+        "name,amount\na,R 10.5\nb,R 20\nc,R 7\n",
         "year,amount\n2001,10.5\n2002,20\n2003,7\n",
         "id,amount\n17,10.5\n4,20\n9,7\n",
         ",amount\n0,10.5\n1,20\n2,7\n",
@@ -54,6 +60,9 @@ def test_the_same_three_numbers(text, command):
         ("Region,2019\nNorth,5\nSouth,7\n", "--header-rows"),
         ("size,10,20,30\nbolts,5,1,8\nnuts,7,2,2\n", "--header-rows"),
         ("amount\nabout 12\n5\n7\n", "row 2"),
+        ("name,amount\na,TBC\nb,20\nc,7\n", "row 2"),
+        ("name,men,women\na,<5,<5\nb,20,3\nc,7,4\n", "row 2"),
+        ("name,men,women\na,1205*,1302*\nb,20,3\nc,7,4\n", "row 2"),
         ("1O.5\n5\n7\n", "row 1"),
         ("5\n7\n9\noops\n", "row 4"),
         (b"\xd0\xcf\x11\xe0junk", ".xls"),
@@ -132,6 +141,48 @@ def test_workbooks(command):
     ]
     assert "no saved result" in command("sum", saved(book), "--sheet", "formulas").err
     assert "no sheet" in command("sum", saved(book), "--sheet", "other").err
+
+
+def test_a_row_of_words_under_a_whole_header_is_reported(command):
+    text = "name,men,women\na,few,many\nb,20,3\nc,7,4\n"
+    assert "row 2 is read as part of the header" in command("sum", text).err
+    assert "--header-rows 2" in command("sum", "A,B\nflat,area\na,5\nb,7\n", "--column", "area").err
+
+
+def test_an_amount_in_a_flag_that_the_file_puts_in_doubt(command):
+    text = "name;share\na;1,5\nb;2,5\n"
+    assert "1000 or 1.0000" in command("split", text, "--total", "1.000").err
+    assert command("split", text, "--total", "1000", "--json").json["values"] == [375, 625]
+
+
+def formatted(*cells):
+    book = openpyxl.Workbook()
+    book.active.append(["name", "amount"])
+    for row, (value, style) in enumerate(cells, 2):
+        book.active.append(["x", value])
+        book.active.cell(row, 2).number_format = style
+    return saved(book)
+
+
+@pytest.mark.parametrize("style", [r"0.0\%", '0.0" %"', "0.0_%", '[Red]0.0" EUR"', "[$CHF-807] 0"])
+def test_literal_text_in_a_format_scales_nothing(style, command):
+    book = formatted((12.5, style), (434.9999999999999, style))
+    assert command("sum", book, "--json").json["value"] == "447.5"
+
+
+def test_a_workbook_of_mixed_currencies_is_refused(command):
+    assert "different units" in command("sum", formatted((1, '0" USD"'), (2, "[$CHF] 0"))).err
+
+
+def test_dates_and_percentages_go_back_as_they_came(command, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("day", "rate", "amount"), *[(datetime.datetime(2024, 5, 6), 0.125, 2.4)] * 2]:
+        book.active.append(row)
+    book.active["B2"].number_format = book.active["B3"].number_format = "0.0%"
+    command("round", saved(book), "--column", "amount", "-o", tmp_path / "out.xlsx")
+    day, rate, _ = openpyxl.load_workbook(tmp_path / "out.xlsx").active[2]
+    assert (day.value, rate.value) == (datetime.datetime(2024, 5, 6), 0.125)
+    assert rate.number_format.startswith("0.0%")
 
 
 def test_size_limits(command, monkeypatch):

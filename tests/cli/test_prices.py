@@ -35,6 +35,10 @@ def run(command, rows, *flags, header="time;price"):
         "%d/%m/%y %H:%M",
         "%b %d, %Y %I:%M %p",
         "%d %b %Y %H:%M",
+        "%a, %d %b %Y %H:%M",
+        "%d.%m.%Y %H.%M",
+        "%Y%m%d%H%M",
+        "%Y%m%d %H:%M",
     ],
 )
 @pytest.mark.parametrize("start", ["2024-01-01", "2024-03-30 20:00", "2024-10-26 20:00"])
@@ -68,6 +72,44 @@ def test_other_time_columns(command):
     bare = run(command, map(str, PRICES), header="price")
     assert bare.json["profit"] == profit()
     assert "--hours" in bare.err
+
+
+@pytest.mark.parametrize("day", ["", "%d.%m.%Y ", "%Y-%m-%d;"])
+def test_the_end_of_a_step_is_no_time_zone(day, command):
+    starts = pd.date_range("2024-06-03", periods=len(PRICES) + 1, freq="15min")
+    rows = [f"{starts[k]:{day}%H:%M}-{starts[k + 1]:%H:%M};{p}" for k, p in enumerate(PRICES)]
+    found = run(command, rows, header="date;" * day.endswith(";") + "time;price")
+    assert found.json["profit"] == profit(hours=0.25)
+
+
+@pytest.mark.parametrize("start", ["2024-06-03", "2024-03-30", "2024-10-26"])
+@pytest.mark.parametrize(("name", "hours"), [("Hour", 1.0), ("Settlement Period", 0.5)])
+def test_steps_that_are_numbered_within_their_day(start, name, hours, command):
+    times = pd.date_range(start, periods=len(PRICES), freq=f"{hours}h", tz="Europe/Berlin")
+    numbers = pd.Series(times).groupby(times.date).cumcount() + 1
+    rows = [f"{t:%Y-%m-%d};{n};{p}" for t, n, p in zip(times, numbers, PRICES, strict=True)]
+    assert run(command, rows, header=f"Date;{name};Price").json["profit"] == profit(hours=hours)
+    assert "gap" in run(command, rows[:9] + rows[10:], header=f"Date;{name};Price").err
+
+
+def test_times_spread_over_several_columns(command):
+    rows = lines(step="15min", pattern="%Y;%m;%d;%H;%M")[::-1]
+    found = run(command, rows, header="Year;Month;Day;Hour;Minute;Price")
+    assert found.json["profit"] == profit(hours=0.25)
+    rows = [
+        f"06/{3 + k // 96:02}/2024;{k // 4 % 24 + 1};{k % 4 + 1};{p}" for k, p in enumerate(PRICES)
+    ]
+    found = run(command, rows, header="Delivery Date;Delivery Hour;Delivery Interval;Price")
+    assert found.json["profit"] == profit(hours=0.25)
+
+
+def test_gaps_and_summaries_without_dates(command):
+    rows = [f"{k + 1};{p}" for k, p in enumerate(PRICES)]
+    assert (
+        run(command, [*rows, "Min;-99", "Max;300"], header="Hour;Price").json["profit"] == profit()
+    )
+    assert "row 7 starts 2 h" in run(command, rows[:5] + rows[6:], header="Hour;Price").err
+    assert "row 4 is empty" in run(command, ["10", "50", "", "20", "80"], header="Price").err
 
 
 def test_a_series_that_turns_quarter_hourly(command):

@@ -79,3 +79,30 @@ def test_the_feeder_as_an_edge_list(command, data):
     ]
     found = command("partition", data / "trees" / "ieee_eu_lv_Lines.csv", *flags).json
     assert (len(found["labels"]), found["optimal"]) == (906, True)
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        "node,Supply (+) / Demand (-)\nA,4\nC,-4\n",
+        "node,demand/supply\nA,-4\nC,4\n",
+        "node,supply,demand\nA,4,\nC,,4\nTotal,4,4\n",
+    ],
+)
+def test_forms_of_a_supply_file(nodes, command, tmp_path):
+    (tmp_path / "nodes.csv").write_text(nodes)
+    assert (
+        command("flow", ARCS, "--supply-file", tmp_path / "nodes.csv", "--json").json["cost"] == 11
+    )
+
+
+def test_bounds_called_lb_and_ub(command):
+    text, flags = "from,to,cost,lb,ub\nA,B,1,0,5\nA,B,3,4,10\n", ["--supply=A=8", "--supply=B=-8"]
+    assert command("flow", text, *flags, "--json").json["flow"] == [4, 4]
+    assert "row 3" in command("flow", text.replace("4,10", "4,3"), *flags).err
+
+
+def test_nodes_go_by_the_column_that_parents_refer_to(command):
+    text = "id,name,parent_id,weight\n1,CEO,,1\n2,CFO,1,2\n3,CTO,1,9\n"
+    found = command("partition", text, "--capacity", 9, "--json").json
+    assert found["labels"] == {"1": 0, "2": 0, "3": 1}

@@ -22,6 +22,13 @@ def ledger(entries):
         ("a,10|b,20|,30", 30, "left out row 4"),
         ("a,10|b,20|Summe:,30", 30, "left out row 4"),
         ("a,10|b,20|Total sales,30", 30, "left out row 4"),
+        ("a,10|b,20|小計,30|c,5|d,6|小計,11|合計,41", 41, "left out row 8"),
+        ("East,30|a,10|b,20|West,7|c,7|Grand Total,37", 37, "left out row 5"),
+        ("a,10|b,20|East,30|c,7|d,2|West,9|Grand Total,39", 39, "left out row 4"),
+        ("a,90|b,-40|Gross profit,50|c,-20|Net profit,30", 30, "left out row 6"),
+        ("a,10|b,5|Carried forward,15|Brought forward,15|c,2", 17, "left out row 5"),
+        ("a,10|b,20|Exported by user,4711|Page,1", 30, "footer"),
+        ("a,1234.57|b,1111.11|East,2345.68|c,1.31|d,1", "4693.67", "looks like a total"),
         ("a,10|b,20|Total,99", 30, "does not match"),
         ("a,1|b,500|c,700|Total,1200", 1201, "left out row 5"),
         ("a,50|b,-50|c,7|d,8|Total,15", 15, "left out row 6"),
@@ -97,8 +104,37 @@ def test_round_rewrites_subtotals(method, command):
 
 def test_round_total_column_flag(command):
     text = "n,a,b,Total\nx,0.4,0.4,7.2\n"
-    assert rounded(command, text).endswith(",1\n")
+    assert rounded(command, text, "--total-column", "total").endswith(",1\n")
     assert "7" in rounded(command, text, "--total-column", "none")
+
+
+def test_dated_subtotals_need_exact_arithmetic(command):
+    rows = "1,A,11.00|2,B,22.50|3,Total January,33.50|4,Total Energies,7.00|5,C,2.00"
+    text = "date,text,amount\n" + "".join(f"2025-01-0{row}\n" for row in rows.split("|"))
+    run = command("sum", text, "--json")
+    assert run.json["value"] == "42.50"
+    assert '"Total January"' in run.err
+
+
+def test_subtotals_that_cannot_be_found_are_refused(command):
+    run = command("sum", ledger("N,12|E,7|a,3|b,4|W,5|c,5|S,9|X,9|d,8|e,1|Total,21"))
+    assert (run.code, "3 times the total in row 12" in run.err) == (2, True)
+
+
+def test_round_keeps_what_only_looks_like_a_sum(command):
+    products = "item,qty,price,Total\na,2,1.50,3.00\nb,40,12.00,480.00\n"
+    assert rounded(command, products).endswith("b,40,12,480\n")
+    rates = "region,sales,growth\na,120.4,2.5\nb,179.8,3.5\nTotal,300.2,3.1\n"
+    assert rounded(command, rates).endswith("Total,300,3\n")
+    assert rounded(command, rates, "--total-rows", 4).endswith("Total,300,6\n")
+
+
+def test_round_leaves_codes_alone(command):
+    head = "Code,Depot,Account number,amount\n"
+    text = head + "1.1,0420,40010,140\n1.2,0650,40020,270\n"
+    assert rounded(command, text, "--decimals", -2) == text.replace("140", "100").replace(
+        "270", "300"
+    )
 
 
 def figures(path):

@@ -80,6 +80,7 @@ def run(argv: Sequence[str] | None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     try:
         args = _parser(argv).parse_args(argv or ["--help"])
+        args.pointed = _options.pointed_amount(argv)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(str(message))
             return _execute(args)

@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
@@ -25,6 +25,12 @@ def amount(text: str) -> Decimal:
             f"{text!r} may have decimals or thousands; write it as 1234 or 1.234"
         )
     return numeral_value(numeral, "." if "." in numeral.places else ",")
+
+
+def pointed_amount(argv: Sequence[str]) -> str | None:
+    """Return the first amount whose point could also set off thousands."""
+    found = (re.fullmatch(r"(?:.*=)?(-?[1-9][0-9]{0,2}\.[0-9]{3})", word) for word in argv)
+    return next((match[1] for match in found if match), None)
 
 
 def exact(text: str) -> int | Decimal:

@@ -32,6 +32,10 @@ class Figure(NamedTuple):
         return self.style.write(self.value)
 
 
+class Moment(str):
+    """A workbook's date, as ISO text. It goes back into a workbook as a date."""
+
+
 Cell = str | Figure
 
 

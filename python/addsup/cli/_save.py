@@ -1,6 +1,7 @@
 """Writing CSV, workbooks and pictures: whole or not at all, and text never as a formula."""
 
 import csv
+import datetime
 import io
 import os
 import re
@@ -15,7 +16,7 @@ from typing import BinaryIO
 
 from addsup import LimitError
 from addsup.cli._messages import note
-from addsup.cli._outcome import Cell, Figure, Outcome
+from addsup.cli._outcome import Cell, Figure, Moment, Outcome
 from addsup.cli._read.grid import Dialect
 from addsup.cli._read.numerals import Kind, kind_of
 
@@ -108,7 +109,8 @@ def _number_format(cell: Figure) -> str:
     sides = (cell.style.positive, cell.style.negative)
     if sides == (("", ""), ("-", "")):
         return digits
-    return ";".join(f'"{before}"{digits}"{after}"'.replace('""', "") for before, after in sides)
+    forms = (f'"{before}"{digits}"{after}"' for before, after in sides)
+    return ";".join(form.replace("%", '"%"').replace('""', "") for form in forms)
 
 
 def _write_workbook(rows: Iterable[Iterable[Cell]], file: BinaryIO) -> None:
@@ -131,8 +133,12 @@ def _write_workbook(rows: Iterable[Iterable[Cell]], file: BinaryIO) -> None:
         for cell in row:
             number = isinstance(cell, Figure) and len(cell.value.as_tuple().digits) <= _SHEET_DIGITS
             if isinstance(cell, Figure) and number:
-                written = WriteOnlyCell(sheet, cell.value)
+                percent = "%" in "".join(cell.style.positive)
+                written = WriteOnlyCell(sheet, cell.value.scaleb(-2) if percent else cell.value)
                 written.number_format = _number_format(cell)
+            elif isinstance(cell, Moment):
+                kind = datetime.datetime if " " in cell else datetime.date
+                written = WriteOnlyCell(sheet, kind.fromisoformat(cell))
             else:
                 too_long |= isinstance(cell, Figure)
                 written = WriteOnlyCell(

@@ -1,14 +1,17 @@
 """Pieces of the report that several subcommands need."""
 
+import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from addsup.cli._outcome import Cell, Exit, Figure, figure
+from addsup.cli._outcome import Cell, Exit, Figure, Moment, figure
 from addsup.cli._read.numbers import stored_number
-from addsup.cli._read.numerals import Style
+from addsup.cli._read.numerals import STORED, Style
 from addsup.cli._read.table import Table
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?: \d\d:\d\d:\d\d)?")
 
 
 def plain(value: Decimal) -> int | str:
@@ -18,10 +21,14 @@ def plain(value: Decimal) -> int | str:
 
 def own_cells(table: Table, row: int, count: int) -> list[Cell]:
     """Return the first cells of a row as the file has them; a workbook's numbers stay numbers."""
-    numbers = (stored_number(table.grid.raw(row, column)) for column in range(count))
-    return [
-        Figure(*number) if number else table.grid.text(row, c) for c, number in enumerate(numbers)
-    ]
+    return [_own_cell(table.grid.raw(row, column)) for column in range(count)]
+
+
+def _own_cell(raw: str) -> Cell:
+    if number := stored_number(raw):
+        return Figure(*number)
+    text = raw.removeprefix(STORED)
+    return Moment(text) if text != raw and _ISO.fullmatch(text) else text
 
 
 def own_rows(table: Table, lines: Sequence[int]) -> Iterator[list[Cell]]:

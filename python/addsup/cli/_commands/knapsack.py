@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> Outcome:
     weight = table.need(args.weight, "--weight", "weight", "cost", "size")
     value = table.need(args.value, "--value", "value", "profit", "benefit")
     parent = table.find(args.parent, "--parent", "parent")
-    name = name_column(table, args.name, [weight, value, parent])
+    name = name_column(table, args.name, [weight, value], parent)
     if parent is None or args.total_rows is not None:
         leave_out_totals(table, [weight, value], args.total_rows)
     else:

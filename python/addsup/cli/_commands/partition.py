@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if weight == edge and args.weight is None:
         weight = None
     leave_out_closing_total(table, [parent], referred_to_in=parent)
-    tree = read_tree(table, name_column(table, args.name, [parent, weight, edge]), parent)
+    tree = read_tree(table, name_column(table, args.name, [weight, edge], parent), parent)
     weights, values, style = dict.fromkeys(tree, 1), dict.fromkeys(tree, 1), Style()
     if weight is not None:
         numbers = table.complete(weight)

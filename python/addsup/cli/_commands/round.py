@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from addsup import LimitError
+import addsup
 from addsup.cli import _options
 from addsup.cli._commands._margins import Rounded, round_with_totals
 from addsup.cli._commands._shared import own_cells, plain
 from addsup.cli._messages import listed, note, quoted, rows_phrase
 from addsup.cli._outcome import Cell, Figure, Outcome, Prose
+from addsup.cli._read.numbers import scaled
 from addsup.cli._read.sums import Sums
 from addsup.cli._read.table import Table, read_table
 from addsup.cli._read.totals import leave_out_statistics, total_columns, total_rows
@@ -50,7 +51,7 @@ def run(args: argparse.Namespace) -> Outcome:
     step = _options.step_of(args, 0)
     columns = sorted(table.chosen_figures(args.column))
     if len(table.rows) * len(columns) > _MOST_CELLS:
-        raise LimitError(
+        raise addsup.LimitError(
             f"round takes at most {_MOST_CELLS:,} figures; the library has no such limit"
         )
     if args.total_rows is None:
@@ -66,6 +67,8 @@ def run(args: argparse.Namespace) -> Outcome:
             numbers.present, np.array(numbers.decimals(), object), np.array(None)
         )
     rounded = round_with_totals(cells, down, across, step, args.method, args.seed)
+    if args.total_rows is None:
+        _keep_averages(table, columns, cells, down, rounded, step)
     _report_changes(table, columns, cells, rounded, step)
 
     def to_dict() -> dict[str, Any]:
@@ -82,6 +85,26 @@ def run(args: argparse.Namespace) -> Outcome:
     )
 
 
+def _keep_averages(
+    table: Table, columns: list[int], cells: Any, down: Sums, rounded: Rounded, step: Any
+) -> None:
+    """In a total row that adds up elsewhere, a figure among its parts is a rate or an average."""
+    kept = []
+    for line in sorted(down.parts.keys() - down.wrong):
+        for k, stated in enumerate(cells[line]):
+            parts = [x for x in cells[down.leaves(np.array([line])), k] if x is not None]
+            if stated is None or len(parts) < 2 or not min(parts) <= stated <= max(parts):
+                continue
+            # Parts that were printed rounded may miss their total by half a unit each.
+            unit = scaled(1, max(-x.as_tuple().exponent for x in parts))
+            if abs(addsup.sum(parts) - stated) > max(len(parts) * unit / 2, abs(stated) / 5):
+                rounded.cells[line, k] = addsup.round_vector([stated], step=step)[0]
+                rounded.is_total[line, k] = False
+                kept.append(f"row {table.rows[line] + 1} {quoted(table.names[columns[k]])}")
+    if kept:
+        note(f"rounded as averages, not sums: {listed(kept)}; --total-rows makes them sums")
+
+
 def _report_changes(
     table: Table, columns: list[int], cells: Any, rounded: Rounded, step: Any
 ) -> None:
@@ -94,7 +117,10 @@ def _report_changes(
         and abs(new - old) >= step
     ]
     if moved:
-        note(f"totals that moved a step or more to equal their parts: {listed(moved)}")
+        note(
+            f"totals that moved a step or more to equal their parts: {listed(moved)}; "
+            "--total-rows and --total-column override"
+        )
     if rounded.unmet:
         note(f"{rounded.unmet:,} totals are too far from their second breakdown to match it")
 

@@ -17,7 +17,7 @@ from addsup.cli._outcome import Cell, Figure, Outcome, bare, figure
 from addsup.cli._read.numerals import Style
 from addsup.cli._read.series import Series, read_series
 from addsup.cli._read.table import Table, read_table
-from addsup.cli._read.times import time_columns
+from addsup.cli._read.times import leave_out_summary, time_columns
 from addsup.cli._read.totals import leave_out_closing_total, leave_out_statistics
 
 EXAMPLE = (
@@ -100,6 +100,7 @@ def run(args: argparse.Namespace) -> Outcome:
     time = time_columns(table, args.time_column, price)
     leave_out_statistics(table)
     leave_out_closing_total(table, [])
+    leave_out_summary(table, time)
     series = read_series(table, price, time, args.skip_gaps)
     keywords = {
         name: getattr(args, name)
@@ -127,7 +128,7 @@ def run(args: argparse.Namespace) -> Outcome:
         flows = zip(plan.charge.tolist(), plan.discharge.tolist(), plan.level.tolist(), strict=True)
         for line, step in zip(series.order.tolist(), flows, strict=True):
             row = int(table.rows[line])
-            when = " ".join(table.grid.text(row, column).strip() for column in time) or figure(
+            when = " ".join(table.grid.text(row, column).strip() for column in time.all) or figure(
                 row + 1
             )
             yield [
@@ -152,7 +153,7 @@ def run(args: argparse.Namespace) -> Outcome:
     return Outcome(
         plan.to_dict,
         summary + evidence,
-        [["time" if time else "row", "price", "charge", "discharge", "level"]],
+        [["time" if time.all else "row", "price", "charge", "discharge", "level"]],
         rows,
         table.grid.dialect,
         shown=48 if len(series.order) <= 48 else 0,

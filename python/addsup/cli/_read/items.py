@@ -21,21 +21,21 @@ def read_amounts(table: Table, column: int, total_rows: list[tuple[int, int]] | 
     return table.numbers(column)
 
 
-def name_column(table: Table, wanted: str | None, taken: list[int | None]) -> int | None:
-    """Return the column that names the rows, if any does."""
+def name_column(
+    table: Table, wanted: str | None, taken: list[int | None], parent: int | None = None
+) -> int | None:
+    """Return the column that names the rows, if any does: in a tree, as `parent` names them."""
     if wanted is not None:
         return table.find(wanted, "--name")
-    free = [column for column in range(table.width) if column not in taken]
+    free = [column for column in range(table.width) if column not in (*taken, parent)]
     named = [c for word in _NAMES for c in table.called(word) if c in free]
     worded = [c for c in free if table.kinds[c] is Kind.TEXT]
-    return next(
-        iter(
-            named
-            + worded
-            + [c for c in free if c not in table.figures and table.kinds[c] is not Kind.BLANK]
-        ),
-        None,
-    )
+    others = [c for c in free if c not in table.figures and table.kinds[c] is not Kind.BLANK]
+    candidates = list(dict.fromkeys(named + worded + others))
+    if parent is not None and len(candidates) > 1:
+        parents = set(map(node_name, table.texts(parent)))
+        candidates.sort(key=lambda c: len(parents.difference(map(node_name, table.texts(c)))))
+    return next(iter(candidates), None)
 
 
 def item_names(table: Table, column: int | None) -> list[str]:
@@ -85,6 +85,6 @@ def read_tree(table: Table, name: int | None, parent: int) -> dict[str, str | No
     table.refuse(
         np.array([above in unknown for above in tree.values()]),
         parent,
-        "is not the name of any node",
+        f"is not the name of any node in column {quoted(table.names[name])}; --name picks another",
     )
     return tree

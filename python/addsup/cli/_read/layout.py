@@ -10,13 +10,20 @@ from numpy.typing import NDArray
 
 from addsup.cli._messages import note, quoted
 from addsup.cli._read.grid import Grid
-from addsup.cli._read.numerals import Kind, kind_of, strip
+from addsup.cli._read.numerals import CURRENCY, Kind, kind_of, strip
 
 _SAMPLED_CELLS = 1000
 _MOST_TITLES = 40
 _YEAR = re.compile(r"(?:18|19|20|21)\d\d")
+_THOUSANDS = re.compile(rf"\(?(?:(?:{CURRENCY}) ?['’]?000s?|['’]000s?|000s)\)?|\(000\)")
 _UNIT = re.compile(
-    r"[(\[].*[^-\d.,\s].*[)\]]|in \S+|[^\w\s]|[A-Z]{3}(?:/\w+)?|[kMG]?Wh?|k?[gm]|t|h"
+    rf"[(\[].*[^-\d.,\s].*[)\]]|in \S+|[^\w\s]|(?:{CURRENCY})(?:/\w+)?|[kMG]?Wh?|k?[gm]|t|h|"
+    + _THOUSANDS.pattern
+)
+# What people write where a figure is suppressed, estimated or not yet known.
+_STAND_IN = re.compile(
+    r"[<>~≈≤≥].*\d.*|\d[\d.,\s]*[*†+?]+|\?+|"
+    r"(?i:tb[acd]|nil|free|unlimited|unknown|pending|missing|withheld|suppressed)"
 )
 _REMARK = re.compile(r"[*#`†]\s*[^\W\d]?[^A-Z\d].*|```|(?i:sources?|notes?)\b.*")
 
@@ -37,6 +44,7 @@ class _Row:
         kinds = ((column, kind_of(cell)) for column, cell in enumerate(cells))
         self.kinds = {column: kind for column, kind in kinds if kind is not Kind.BLANK}
         self.text = {column: strip(cells[column]) for column in self.kinds}
+        self.kinds |= {c: Kind.TEXT for c, text in self.text.items() if _THOUSANDS.fullmatch(text)}
 
     def columns(self, *kinds: Kind) -> set[int]:
         return {column for column, kind in self.kinds.items() if kind in kinds}
@@ -88,6 +96,8 @@ class _Finder:
             {c for (c, k), n in count.items() if k is kind and 2 * n >= count[c, Kind.TEXT] - 1}
             for kind in (Kind.NUMBER, Kind.DATE)
         )
+        # A lone date above a column of figures is its name.
+        self.dates -= {c for c in self.figures if count[c, Kind.DATE] == 1 < count[c, Kind.NUMBER]}
 
     def is_title(self, row: _Row) -> bool:
         lone = len(row.kinds) <= 1 and not row.columns(Kind.NUMBER, Kind.DATE)
@@ -120,6 +130,11 @@ class _Finder:
         while top and start - top < 3 and self.continues_header(self.head[top - 1], self.head[top]):
             top -= 1
         header = [row.index for row in self.head[top:start]]
+        if len(header) > 1 and self.could_be_data(self.head[start - 1], self.head[start - 2]):
+            note(
+                f"row {header[-1] + 1} is read as part of the header; "
+                f"--header-rows {len(header) - 1} makes it data"
+            )
         # A rule of dashes, or a row of units that gives none, has neither a label nor a figure.
         ruled = self.usual > 1 and start < first and not self.head[start].columns(Kind.TEXT)
         return header, start + ruled
@@ -144,11 +159,13 @@ class _Finder:
         texts = list(numbers.values())
         if len(texts) > 1 and texts == [f"({n})" for n in range(1, len(texts) + 1)]:
             return True
-        if not numbers or any(
-            self.names_everything(above) for above in self.head[max(k - 2, 0) : k]
-        ):
-            return False
         below = [other for other in self.sample if other.index > row.index]
+        unlabelled = not row.columns(Kind.TEXT, Kind.DATE) and all(
+            other.columns(Kind.TEXT, Kind.DATE) for other in below[:5]
+        )
+        named = any(self.names_everything(above) for above in self.head[max(k - 2, 0) : k])
+        if not numbers or (named and not unlabelled):
+            return False
         if not below or not all(text.isascii() and text.isdigit() for text in texts):
             return False
         steps = set(np.diff([float(text) for text in texts]).tolist())
@@ -162,6 +179,9 @@ class _Finder:
         years_below = [is_year(other.text.get(c, "")) for other in below for c in numbers]
         if not all(map(is_year, texts)) or 2 * sum(years_below) > len(years_below):
             return False
+        cells_below = [other.text[c] for other in below for c in numbers if c in other.text]
+        if named or (len(cells_below) > 2 and all(re.search(r"[.,]\d", t) for t in cells_below)):
+            return True
         regular = all(0 < step <= 10 for step in steps) or all(-10 <= step < 0 for step in steps)
         return regular and (len(texts) > 1 or bool(row.columns(Kind.TEXT) & self.figures))
 
@@ -180,24 +200,32 @@ class _Finder:
         after_blank = self.grid.widths[header.index - 1] == 0 and self.usual > 1
         return len(row.kinds) < self.usual or bool(after_blank and row.kinds.get(0) is Kind.TEXT)
 
+    def could_be_data(self, row: _Row, above: _Row) -> bool:
+        """Tell a row with labels, and words that are no units, right under a whole header."""
+        if not self.names_everything(above) or above.index + 1 < row.index:
+            return False
+        units = all(_UNIT.fullmatch(row.text[c]) for c in row.kinds.keys() & self.figures)
+        labelled = self.usual == 1 or bool(row.columns(Kind.TEXT) - self.figures)
+        return labelled and not units and not above.text.get(0, "").endswith(":")
+
     def is_spoiled_data(self, row: _Row, above: _Row) -> bool:
         """Tell a first data row with words for a number from a second header row."""
         cells = [row.text[c] for c in row.kinds.keys() & self.figures]
-        if not self.names_everything(above) or above.index + 1 < row.index:
-            return False
-        if all(map(_UNIT.fullmatch, cells)) or above.text.get(0, "").endswith(":"):
+        if not self.could_be_data(row, above):
             return False
         if self.usual == 1:
             titled = _is_remark(above.text.get(0, "")) or above.text.get(0, "").startswith("sep=")
             return not titled and (
                 bool(re.search(r"\d", cells[0])) or " " not in above.text.get(0, " ")
             )
-        return len(cells) + len(self.dates) < 2 and bool(row.columns(Kind.TEXT) - self.figures)
+        return len(cells) + len(self.dates) < 2 or any(map(_STAND_IN.fullmatch, cells))
 
     def is_mistyped(self, row: _Row) -> bool:
         """Tell a headless file's first number with a slip in it, such as ``1O.5``."""
         cells = [row.text[c] for c in row.columns(Kind.TEXT) & self.figures]
-        return len(cells) == 1 and re.fullmatch(r"\W?\d[\W\d]*\w?[\W\d]*", cells[0]) is not None
+        if len(cells) != 1 or _THOUSANDS.fullmatch(cells[0]):
+            return False
+        return re.fullmatch(r"\W?\d[\W\d]*\w?[\W\d]*", cells[0]) is not None
 
     def continues_header(self, row: _Row, below: _Row) -> bool:
         if row.index + 1 < below.index or row.text.get(0, "").endswith(":"):

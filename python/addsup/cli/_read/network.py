@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from addsup import InfeasibleError
 from addsup.cli._messages import note, quoted
 from addsup.cli._read.grid import Dialect
 from addsup.cli._read.items import name_column, node_name
 from addsup.cli._read.numerals import Style
 from addsup.cli._read.source import read_bytes, to_utf8
-from addsup.cli._read.table import Table, read_table
+from addsup.cli._read.table import Table, fold, read_table
 from addsup.cli._read.totals import leave_out_closing_total
 
 Exact = int | Decimal
@@ -46,8 +47,8 @@ def _read_arcs(table: Table, args: argparse.Namespace) -> Network:
     tail = table.need(args.tail, "--tail", "tail", "from", "source", "origin")
     head = table.need(args.head, "--head", "head", "to", "target", "destination")
     cost = table.need(args.cost, "--cost", "cost", "weight", "price")
-    capacity = table.find(args.capacity, "--capacity", "capacity", "upper", "cap", "max")
-    lower = table.find(args.lower, "--lower", "lower", "minimum", "min")
+    capacity = table.find(args.capacity, "--capacity", "capacity", "upper", "cap", "max", "ub")
+    lower = table.find(args.lower, "--lower", "lower", "minimum", "min", "lb", "low")
     leave_out_closing_total(table, [tail, head])
     ends = [list(map(node_name, table.texts(column))) for column in (tail, head)]
     for column, names in zip((tail, head), ends, strict=True):
@@ -63,6 +64,9 @@ def _read_arcs(table: Table, args: argparse.Namespace) -> Network:
     if None in most and capacity is not None:
         note(f"{most.count(None):,} of the arcs have no number for a capacity, and are unlimited")
     least = [0] * len(table.rows) if lower is None else table.numbers(lower).amounts().tolist()
+    for row, low, high in zip(table.rows.tolist(), least, most, strict=True):
+        if high is not None and low > high:
+            raise InfeasibleError(f"row {row + 1}: the least flow, {low}, is above the capacity")
     costs = table.complete(cost)
     return Network(
         ends[0], ends[1], costs.amounts().tolist(), most, least, {}, table.grid.dialect, costs.style
@@ -78,6 +82,12 @@ def read_supplies(path: str, args: argparse.Namespace) -> list[tuple[str, Exact]
         for sign, word in ((1, "supply"), (-1, "demand"))
         if table.called(word)
     }
+    if len(columns) > len(set(columns.values())):
+        title = table.names[columns[1]]
+        positive = min(("supply", "demand"), key=fold(title).find)
+        note(f"a positive number in {quoted(title)} is read as a {positive}")
+        del columns[-1 if positive == "supply" else 1]
+    leave_out_closing_total(table, [])
     name = name_column(table, None, list(columns.values()))
     if not columns or name is None:
         raise ValueError(

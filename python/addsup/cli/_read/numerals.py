@@ -19,22 +19,24 @@ _CODES = (
     "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|"
     "KRW|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
 )
-_CURRENCY = rf"[A-Z]{{0,2}}\$|[¢£¤¥฿\u20a0-\u20c0]|{_CODES}|(?:Fr|Rs|Rp|kr)\.?|zł|Kč|Ft|円|元"
+CURRENCY = (
+    rf"[A-Z]{{0,2}}\$|[¢£¤¥฿\u20a0-\u20c0]|{_CODES}|(?:Fr|Rs|Rp|kr)\.?|RM|R(?= )|zł|Kč|Ft|円|元"
+)
 _GAP = f"[{_SPACES}]*"
 _SIGN = f"[{_MINUS}+(]"
 _NUMERAL = re.compile(
-    rf"(?P<before>{_SIGN}?{_GAP}(?:(?P<currency>{_CURRENCY}|%){_GAP}{_SIGN}?{_GAP})?)"
+    rf"(?P<before>{_SIGN}?{_GAP}(?:(?P<currency>{CURRENCY}|%){_GAP}{_SIGN}?{_GAP})?)"
     rf"(?P<body>[.,]?[0-9]+(?:[.,'\u2019{_SPACES}][0-9]+)*(?:[.,](?:[{_MINUS}]{{1,2}})?)?)"
     rf"(?:[eE](?P<exponent>[-+]?[0-9]{{1,3}}))?"
     rf"(?P<after>{_GAP}[{_MINUS})]?{_GAP}"
-    rf"(?P<unit>(?:{_CURRENCY}|[%‰]|[^\W\d_]{{1,4}})(?:/[^\W\d_]{{1,4}})?)?{_GAP}[{_MINUS})]?)"
+    rf"(?P<unit>(?:{CURRENCY}|[%‰]|[^\W\d_]{{1,4}})(?:/[^\W\d_]{{1,4}})?)?{_GAP}[{_MINUS})]?)"
 )
 _GROUPED = re.compile(
     r"[1-9][0-9]{0,2}(\D)[0-9]{3}(?:\1[0-9]{3})*|[1-9][0-9]?(?P<lakh>,[0-9]{2})+,[0-9]{3}"
 )
 _PLACEHOLDER = re.compile(
-    rf"(?:(?:{_CURRENCY}){_GAP})?(?:[{_MINUS}\u2014.\u2026]+|[:x]|n/?[ae]|n\.a\.|nan|null|none|<na>|"
-    rf"\((?:na|x)\))?(?:{_GAP}(?:{_CURRENCY}))?",
+    rf"(?:(?:{CURRENCY}){_GAP})?(?:[{_MINUS}\u2014.\u2026]+|[:x]|n/?[ae]|n\.a\.|nan|null|none|<na>|"
+    rf"\((?:na|x)\))?(?:{_GAP}(?:{CURRENCY}))?",
     re.IGNORECASE,
 )
 _DATE = re.compile(
@@ -59,7 +61,7 @@ class Numeral(NamedTuple):
     @property
     def is_money(self) -> bool:
         """Whether the unit is a currency."""
-        return re.fullmatch(_CURRENCY, self.unit) is not None
+        return re.fullmatch(CURRENCY, self.unit) is not None
 
 
 class Kind(Enum):
@@ -134,7 +136,7 @@ def _kind_of_shape(text: str) -> Kind:
         return Kind.BLANK
     if parse(text):
         return Kind.NUMBER
-    if _PLACEHOLDER.fullmatch(bare) and not re.fullmatch(_CURRENCY, bare, re.IGNORECASE):
+    if _PLACEHOLDER.fullmatch(bare) and not re.fullmatch(CURRENCY, bare, re.IGNORECASE):
         return Kind.PLACEHOLDER
     if _DATE.match(bare):
         return Kind.DATE

@@ -1,19 +1,15 @@
 """The rows of a price export as an unbroken series: clock changes, unpublished rows and gaps."""
 
-import datetime
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from addsup.cli._messages import note, quoted, rows_phrase
+from addsup.cli._read.stamps import DAY, HOUR, is_change
 from addsup.cli._read.table import Table
-from addsup.cli._read.times import DAY, Times, read_times
+from addsup.cli._read.times import TimeColumns, Times, read_times
 
-_HOUR = 3600
-# The Sundays on which clocks change, as (month, first possible day): Europe, North America,
-# Australia and New Zealand.
-_CHANGES = {_HOUR: [(3, 25), (3, 8), (10, 1), (9, 24)], -_HOUR: [(10, 25), (11, 1), (4, 1)]}
 # A new step length must last this many steps to count as one, and not as a run of gaps.
 _STEADY = 24
 _SKIP = "or say --skip-gaps to join the two sides"
@@ -27,7 +23,7 @@ class Series(NamedTuple):
     seconds: NDArray[np.int64] | None
 
 
-def read_series(table: Table, price: int, time: list[int], skip_gaps: bool) -> Series:
+def read_series(table: Table, price: int, time: TimeColumns, skip_gaps: bool) -> Series:
     """Drop the rows that rightly have no price, and refuse a real gap unless told to skip it."""
     present = table.numbers(price).present
     if not present.any():
@@ -35,7 +31,7 @@ def read_series(table: Table, price: int, time: list[int], skip_gaps: bool) -> S
     inside = np.logical_or.accumulate(present) & np.logical_or.accumulate(present[::-1])[::-1]
     table.leave_out(~inside, "no price, at the start or end of the series")
     present = present[inside]
-    times = _best_reading(table, time) if time else None
+    times = _best_reading(table, time) if time.all else None
     if times is not None and not present.all():
         changing = np.zeros(len(present), bool)
         for k in np.flatnonzero(~present).tolist():
@@ -44,18 +40,29 @@ def read_series(table: Table, price: int, time: list[int], skip_gaps: bool) -> S
         present, times = present[~changing], times._replace(seconds=times.seconds[~changing])
     if not skip_gaps:
         table.refuse(~present, price, f"leaves a gap in the prices; fill it in, {_SKIP}")
+        _refuse_empty_lines(table)
     order, hours = np.arange(len(present)), None
     if times is not None and len(present) > 1:
         order = _time_order(times)
         times = times._replace(seconds=times.seconds[order])
-        hours = _step_lengths(table.rows[order], times, skip_gaps)[present[order]] / _HOUR
+        hours = _step_lengths(table.rows[order], times, skip_gaps)[present[order]] / HOUR
     table.leave_out(~present, "no price")
     kept = present[order]
     seconds = None if times is None else times.seconds[kept]
     return Series((np.cumsum(present) - 1)[order[kept]], hours, seconds)
 
 
-def _best_reading(table: Table, time: list[int]) -> Times:
+def _refuse_empty_lines(table: Table) -> None:
+    """In a file of one column, a missing price is an empty line. Double spacing is not."""
+    gaps = np.flatnonzero(table.grid.widths[table.rows[:-1] + 1] == 0)
+    if table.width == 1 and 0 < len(gaps) < len(table.rows) - 1:
+        raise ValueError(
+            f"row {table.rows[gaps[0]] + 2} is empty, which leaves a gap in the prices; "
+            f"fill it in, {_SKIP}"
+        )
+
+
+def _best_reading(table: Table, time: TimeColumns) -> Times:
     """Of day-first and month-first, take the one whose steps are more regular."""
     readings = read_times(table, time)
     steps = [np.abs(np.diff(times.seconds)) for times in readings]
@@ -64,19 +71,12 @@ def _best_reading(table: Table, time: list[int]) -> Times:
     ]
 
 
-def _is_change(seconds: int, shift: int) -> bool:
-    """Tell whether clocks move by `shift` somewhere, in the night of this local time."""
-    day = datetime.date(1970, 1, 1) + datetime.timedelta(days=int(seconds // DAY))
-    named = any(day.month == month and 0 <= day.day - first < 7 for month, first in _CHANGES[shift])
-    return named and day.weekday() == 6 and _HOUR <= seconds % DAY <= 4 * _HOUR
-
-
 def _is_void(times: Times, k: int) -> bool:
     """Tell a blank row that stands for the hour that clocks skip, or for the one they repeat."""
     seconds = int(times.seconds[k])
     near = times.seconds[max(k - 60, 0) : k + 61]
-    repeated = _is_change(seconds, -_HOUR) and np.count_nonzero(near == seconds) > 1
-    return not times.zoned and (_is_change(seconds, _HOUR) or bool(repeated))
+    repeated = is_change(seconds, -HOUR) and np.count_nonzero(near == seconds) > 1
+    return not times.zoned and (is_change(seconds, HOUR) or bool(repeated))
 
 
 def _time_order(times: Times) -> NDArray[np.int64]:
@@ -88,7 +88,7 @@ def _time_order(times: Times) -> NDArray[np.int64]:
     # Sorted exports interleave the repeated hour: 2:00, 2:00, 2:15, 2:15.
     seconds = times.seconds[order]
     twins = [
-        k for k in np.flatnonzero(np.diff(seconds) == 0).tolist() if _is_change(seconds[k], -_HOUR)
+        k for k in np.flatnonzero(np.diff(seconds) == 0).tolist() if is_change(seconds[k], -HOUR)
     ]
     for run in np.split(np.array(twins, np.int64), np.flatnonzero(np.diff(twins) != 2) + 1):
         if len(run) > 1:
@@ -114,9 +114,9 @@ def _step_lengths(rows: NDArray[np.int64], times: Times, skip_gaps: bool) -> NDA
     for k in np.flatnonzero(steps != usual).tolist():
         shift, after = int(steps[k] - usual[k]), int(times.seconds[k + 1])
         where = f"row {rows[k + 1] + 1}"
-        if shift in _CHANGES and not times.zoned and _is_change(after, shift):
+        if not times.zoned and is_change(after, shift):
             note(f"{where}: the clocks go {'forward' if shift > 0 else 'back'} an hour")
-        elif shift in _CHANGES and usual[k] % DAY == 0:
+        elif abs(shift) == HOUR and usual[k] % DAY == 0:
             usual[k] = steps[k]  # a local day of 23 or 25 hours, in stamps with a zone
         elif steps[k] <= 0:
             raise ValueError(
@@ -130,8 +130,8 @@ def _step_lengths(rows: NDArray[np.int64], times: Times, skip_gaps: bool) -> NDA
                 else "for uneven steps say --time-column none --hours H"
             )
             raise ValueError(
-                f"{where} starts {steps[k] / _HOUR:g} h after row {rows[k] + 1}, but a step is "
-                f"{usual[k] / _HOUR:g} h; {advice}"
+                f"{where} starts {steps[k] / HOUR:g} h after row {rows[k] + 1}, but a step is "
+                f"{usual[k] / HOUR:g} h; {advice}"
             )
         else:
             gaps.append(int(rows[k + 1]))

@@ -20,6 +20,7 @@ _HINTED_DIGITS = 3
 _OUTER_DIGITS = 5
 _INNER_DIGITS = 9
 _FEW_LINES = 100
+_MOST_OUTLINE = 5000
 _WORK = 20_000_000
 
 
@@ -27,8 +28,9 @@ class Claim(IntEnum):
     """What a line's label says of it."""
 
     NONE = 0
-    HINT = 1  # it has a word such as "total" among others, or no label where others have one
-    TOTAL = 2
+    FAINT = 1  # a hint on an entry with all its details, or a word such as "balance"
+    HINT = 2  # it has a word such as "total" among others, or no label where others have one
+    TOTAL = 3
 
 
 @dataclass
@@ -67,6 +69,7 @@ class _Match(NamedTuple):
     bounded: bool
     digits: float
     lines: Lines
+    exact: bool
 
 
 def find_sums(
@@ -90,16 +93,17 @@ class _Search:
         self.free = np.ones(len(values), bool)
         self.claimed = np.zeros(len(values), np.int8)
         self.claimed[list(claims)] = list(claims.values())
-        self.claim_count = int(np.count_nonzero(self.claimed))
+        self.claim_count = int(np.count_nonzero(self.claimed >= Claim.HINT))
         self.settled = np.zeros(len(values), bool)
         self.reach = max(_WORK // (max(len(claims), 1) * values.shape[1]), 64)
-        self.last_claim = max((line for line in claims if claims[line]), default=-1)
+        self.last_claim = max((line for line in claims if claims[line] >= Claim.HINT), default=-1)
 
     def run(self) -> Sums:
         self.settle_all(stop_at=Claim.HINT)
         self.settle_all(stop_at=Claim.TOTAL)
         for line in self.open_lines():
             if self.claims[line] is Claim.TOTAL:
+                self.settle_outline(line)
                 self.force(line)
                 if len(self.claims) < _FEW_LINES:
                     self.settle_all(stop_at=Claim.TOTAL)
@@ -171,7 +175,10 @@ class _Search:
         digits = np.log10(np.maximum(np.abs(total) / (grain + 4 * miss[size - 1]), 1))
         # Nor does a line that merely repeats one neighbour prove anything.
         telling = agrees[size - 1] & (np.count_nonzero(parts[:size], axis=0) > 1)
-        return _Match(size > 1, bool(bounded[best]), float(digits[telling].sum()), lines[:size])
+        exact = bool((miss[size - 1] < unit / 4).any())
+        return _Match(
+            size > 1, bool(bounded[best]), float(digits[telling].sum()), lines[:size], exact
+        )
 
     def convinces(self, line: int, match: _Match) -> bool:
         claim = self.claims[line]
@@ -183,6 +190,11 @@ class _Search:
             return (match.several or grouped) and (
                 match.bounded or match.digits >= 2 * _HINTED_DIGITS
             )
+        if claim is Claim.FAINT:
+            # A balance brought forward repeats the one carried forward.
+            repeats = match.lines.tolist() == [line - 1] and self.settled[line - 1]
+            if repeats or (match.several and match.bounded and match.exact):
+                return True
         if self.spans_table(line, match):
             return match.digits >= _OUTER_DIGITS
         return self.values.shape[1] > 1 and match.digits >= _INNER_DIGITS
@@ -190,6 +202,36 @@ class _Search:
     def spans_table(self, line: int, match: _Match) -> bool:
         outer = line in (0, len(self.free) - 1)
         return outer and 2 < len(match.lines) == np.count_nonzero(self.free) - 1
+
+    def settle_outline(self, line: int) -> None:
+        """Find the unlabelled subtotals of a pivot table, if they make its last line add up."""
+        lines = self.neighbours(line, -1, Claim.TOTAL)[0]
+        if self.settled[line] or not self.free[line] or len(lines) > _MOST_OUTLINE:
+            return
+        for order in (lines[::-1], lines):
+            heads = self.outline(order)
+            if heads and self.adds_up(line, np.array(list(heads)))[-1]:
+                for head, parts in heads.items():
+                    self.settle(head, parts)
+                self.settle(line, np.array(list(heads)))
+                return
+
+    def outline(self, lines: Lines) -> dict[int, Lines]:
+        """Split all the lines into runs that each add up to their first; or return nothing."""
+        heads = {}
+        while len(lines):
+            ends = np.flatnonzero(self.adds_up(lines[0], lines[1:])) + 2
+            if not len(ends) or self.settled[lines[0]]:
+                return {}
+            heads[int(lines[0])], lines = lines[1 : ends[0]], lines[ends[0] :]
+        return heads
+
+    def adds_up(self, line: int, lines: Lines) -> NDArray[np.bool_]:
+        """Mark the runs from the first of `lines` whose sum is exactly the line."""
+        sums = np.cumsum(np.nan_to_num(self.values[lines]), axis=0)
+        return np.asarray(
+            (abs(sums - np.nan_to_num(self.values[line])) < self.unit / 4).all(axis=1)
+        )
 
     def force(self, line: int) -> None:
         """Give a total that does not add up the lines that it stands beside."""
@@ -216,9 +258,10 @@ class _Search:
                 self.sums.parts[line], self.sums.also[line] = both
 
     def is_doubtful(self, line: int) -> bool:
-        if self.claims[line]:
+        if self.claims[line] >= Claim.HINT:
             return True
-        if line not in (0, len(self.free) - 1):
-            return False
         match = self.match(line, -1 if line else 1, Claim.TOTAL)
-        return match is not None and match.digits > 0 and self.spans_table(line, match)
+        if match is None:
+            return False
+        enough = match.bounded and match.exact and match.digits >= _OUTER_DIGITS
+        return enough or (match.digits > 0 and self.spans_table(line, match))

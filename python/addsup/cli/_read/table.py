@@ -18,9 +18,12 @@ from addsup.cli._read.numbers import Column, Numbers
 from addsup.cli._read.numerals import Kind, kind_of, strip
 from addsup.cli._read.source import read_bytes, to_utf8
 
+_CODE = re.compile(r"(?:.*[ _])?(?:id|code)")
 _IDENTIFIER = re.compile(
-    r"(?:.*[ _])?(?:id|no\.?|nr\.?|#|code|zip|fips|year|jahr|date|datum)|invoice(?: number)?|"
-    r"ref(?:erence)?|account|index|rank|month|week|quarter|hour|time|node|parent|name|item"
+    r"(?:.*[ _])?(?:id|no\.?|nr\.?|#|code|zip|fips|year|jahr|date|datum|phone|postcode)|"
+    r"(?:invoice|account|order|customer|employee|serial|cheque|check|part|phone)[ _]?number|"
+    r"invoice|ref(?:erence)?|account|index|rank|month|week|quarter|hour|time|node|parent|name|item|"
+    r"sku|ean|isbn|plz|konto|kostenstelle|cost cent(?:re|er)|\w+nummer"
 )
 
 
@@ -45,7 +48,7 @@ def read_table(args: argparse.Namespace, data: bytes | None = None) -> "Table":
         body = filled[in_ranges(filled, args.rows)]
         if not len(body):
             raise ValueError("--rows picks no data row")
-        return Table(grid, Layout(layout.header, body), args.decimal)
+        return Table(grid, Layout(layout.header, body), args.decimal, args.pointed)
     top = min([*layout.header, int(layout.body[0])])
     for rows, place in (
         (filled[slice(*np.searchsorted(filled, [args.skip_rows or 0, top]))], "above"),
@@ -54,7 +57,7 @@ def read_table(args: argparse.Namespace, data: bytes | None = None) -> "Table":
         if len(rows):
             first = next((cell for cell in map(strip, grid.row(rows[0])) if cell), "")
             note(f"not data: {rows_phrase(rows.tolist())} {place} the table ({quoted(first)})")
-    return Table(grid, layout, args.decimal)
+    return Table(grid, layout, args.decimal, args.pointed)
 
 
 def in_ranges(rows: NDArray[np.int64], ranges: list[tuple[int, int]]) -> NDArray[np.bool_]:
@@ -66,11 +69,16 @@ def in_ranges(rows: NDArray[np.int64], ranges: list[tuple[int, int]]) -> NDArray
 
 
 class Table:
-    """`rows` are the grid's data rows; commands narrow them with `leave_out`."""
+    """`rows` are the grid's data rows; commands narrow them with `leave_out`.
 
-    def __init__(self, grid: Grid, layout: Layout, decimal: str | None) -> None:
+    `pointed` is a flag's amount such as 1.234, which a file with decimal commas puts in doubt.
+    """
+
+    def __init__(
+        self, grid: Grid, layout: Layout, decimal: str | None, pointed: str | None
+    ) -> None:
         self.grid, self.header, self.rows = grid, layout.header, layout.body
-        self._decimal = decimal
+        self._decimal, self._pointed = decimal, pointed
         self._numbers: dict[int, Numbers] = {}
         self.width = int(grid.widths[self.header or self.rows].max())
         self._check_widths()
@@ -165,9 +173,13 @@ class Table:
 
     def _identifies(self, column: int) -> bool:
         cells = [strip(cell) for cell in self._sample[column] if kind_of(cell) is Kind.NUMBER]
+        if any(_CODE.fullmatch(fold(part)) for part in self._parts[column][-1:]):
+            return True
         if not all(cell[0].isdigit() and not re.search(r"[.,]\d", cell) for cell in cells):
             return False
         if any(_IDENTIFIER.fullmatch(fold(part)) for part in self._parts[column]):
+            return True
+        if any(re.fullmatch("0[0-9]{3,}", cell) for cell in cells):
             return True
         if column > 0 or len(cells) < 3 or not self.header:
             return False
@@ -197,8 +209,11 @@ class Table:
                 f"{flag} {quoted(wanted)} could be {self.describe(found)}; "
                 f"give more of the name, or the number as '#{found[0] + 1}'"
             )
+        below = key in map(fold, self.grid.row(self.rows[0]))
         raise ValueError(
             f"{flag}: no column is {quoted(wanted)}; there are {self.describe(range(self.width))}"
+            + below
+            * f"; --header-rows {len(self.header) + 1} takes row {self.rows[0] + 1} for names"
         )
 
     def own_names(self, column: int) -> set[str]:
@@ -244,6 +259,12 @@ class Table:
             cells = Column(self.grid, self.rows, column, quoted(self.names[column]))
             self._numbers[column] = cells.read(
                 self._decimal, lambda: set(self._marks), unlimited=unlimited
+            )
+        if self._pointed and self._numbers[column].style.decimal == ",":
+            raise ValueError(
+                f"the file has decimal commas, so {self._pointed} on the command line may have "
+                f"decimals or thousands; write it as {self._pointed.replace('.', '')} or "
+                f"{self._pointed}0"
             )
         return self._numbers[column]
 

@@ -1,27 +1,25 @@
-"""Time stamps as exports write them, as seconds on the file's own clock."""
+"""A table's time columns, read together as seconds on the file's own clock."""
 
-import datetime
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from addsup.cli._read.numerals import Kind, strip
+from addsup.cli._read.stamps import DAY, HOUR, clocks_of, days_of, is_change, stamp_of
 from addsup.cli._read.table import Table, fold
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_STAMP = re.compile(
-    r"(?:(?P<a>\d{1,4}|[a-z]{3,9})[-./ ]+(?P<b>\d{1,2}|[a-z]{3,9})[-./, ]+(?P<c>\d{1,4})(?![\d:]))?"
-    r"[t, ]*(?:(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
-    r" ?(?P<half>[ap]m)? ?(?P<zone>z|[-+]\d\d:?\d\d(?= ?$| - |/)|\+\d\d$)?)?"
-)
-_HOUR_NAME = re.compile(r"hour(?: ending)?|he|stunde|heure|hora|uur|ora")
-_TIME_NAME = re.compile(r".*\b(?:date|datum|time|timestamp|datetime|zeit|epoch)\b.*")
-_EPOCH = datetime.date(1970, 1, 1).toordinal()
+_TIME_NAME = r".*\b(?:date|datum|time|timestamp|datetime|zeit|epoch|ts)\b.*|day"
+_CALENDAR = ("year|jahr|année|año", "month|monat|mois|mes", "day|tag|jour|día")
+_HOUR_NAME = r"(?:delivery |trading )?(?:hours?(?: ending| of day)?|he|stunde|heure|hora|uur|ora)"
+_PERIOD_NAME = r"(?:settlement |delivery |trading )?(?:period[eo]?|interval|quarter|sp|isp|ptu|mtu)"
+_MINUTE_NAME = "minutes?|min"
+_SERIAL = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?|\d{9,10}|\d{12,13}")
 _SERIAL_EPOCH = 25_569  # 1970-01-01 as spreadsheets count days
-DAY = 86_400
+_PERIODS_A_DAY = (24, 48, 96, 288)
+_NO_TIME = "is not a time; pick the column with --time-column, or say --time-column none --hours H"
+_NO_LENGTH = "ends no day of hours, halves or quarters; say --time-column none --hours H"
 
 
 class Times(NamedTuple):
@@ -31,117 +29,163 @@ class Times(NamedTuple):
     zoned: bool
 
 
-def time_columns(table: Table, wanted: str | None, price: int) -> list[int]:
-    """Return the column of time stamps, then the one with the time of day if that is apart."""
-    if wanted is not None:
-        first = table.find(wanted, "--time-column")
-    else:
-        dated = [c for c, kind in enumerate(table.kinds) if kind is Kind.DATE]
-        named = [
-            c
-            for c, name in enumerate(table.names)
-            if c != price and _TIME_NAME.fullmatch(fold(name))
-        ]
-        serial = [c for c in named if table.kinds[c] is Kind.TEXT or _is_serial(table, c)]
-        # Of a start and an end in either order, the start comes first in time.
-        dated.sort(
-            key=lambda c: (
-                not _sample(table, c)["a"],
-                not _sample(table, c)["hour"],
-                _is_end(table, c),
-            )
-        )
-        first = next(iter(dated + serial), None)
-    if first is None or _sample(table, first)["hour"] or not _sample(table, first)["a"]:
-        return [] if first is None else [first]
-    clocks = [
-        c for c, kind in enumerate(table.kinds) if kind is Kind.DATE and _sample(table, c)["hour"]
+class TimeColumns(NamedTuple):
+    """Those that are joined into one stamp, then those that count hours or periods of its day."""
+
+    stamp: list[int]
+    counters: list[int]
+
+    @property
+    def all(self) -> list[int]:
+        """Every column that tells the time."""
+        return self.stamp + self.counters
+
+
+def time_columns(table: Table, wanted: str | None, price: int) -> TimeColumns:
+    """Find the columns that tell when each step starts; there may be none."""
+
+    def named(pattern: str) -> list[int]:
+        found = [c for c in range(table.width) if c != price and _is_named(table, c, pattern)]
+        return [c for c in found if re.search(r"\d", table.grid.text(table.rows[0], c))][:1]
+
+    first = _stamp_column(table, price) if wanted is None else table.find(wanted, "--time-column")
+    if first is None and wanted is not None:
+        return TimeColumns([], [])
+    hour, period = named(_HOUR_NAME), named(_PERIOD_NAME)
+    within_hour = hour and hour + (named(_MINUTE_NAME) or period)
+    calendar = [c for name in _CALENDAR for c in range(table.width) if _is_named(table, c, name)]
+    stamp = calendar if len(calendar) == 3 else []
+    if first is not None:
+        sample = _sample(table, first)
+        if sample["a"] or (sample["hour"] and not stamp):
+            stamp = [first]
+        elif not sample["hour"] and first not in hour:
+            return TimeColumns([first], [])
+        if sample["hour"] and stamp == [first]:
+            return TimeColumns(stamp, [])
+    clocks = [c for c, kind in enumerate(table.kinds) if kind is Kind.DATE]
+    if clocks := [c for c in clocks if _sample(table, c)["hour"]]:
+        return TimeColumns([*stamp, min(clocks, key=lambda c: _is_end(table, c))], [])
+    return TimeColumns(stamp, within_hour or (period if stamp else []))
+
+
+def _stamp_column(table: Table, price: int) -> int | None:
+    others = [c for c in range(table.width) if c != price]
+    dated = [
+        c
+        for c in others
+        if table.kinds[c] is Kind.DATE
+        or (_sample(table, c)["a"] and (_sample(table, c)["hour"] or _is_named(table, c)))
     ]
-    clocks.sort(key=lambda c: _is_end(table, c))
-    hours = [c for c, name in enumerate(table.names) if _HOUR_NAME.fullmatch(fold(name))]
-    return [first, *(clocks + hours)[:1]]
+    # Of a start and an end in either order, the start comes first in time.
+    dated.sort(
+        key=lambda c: (not _sample(table, c)["a"], not _sample(table, c)["hour"], _is_end(table, c))
+    )
+    named = sorted((c for c in others if _is_named(table, c)), key=lambda c: _is_end(table, c))
+    digits = [c for c in named if re.search(r"\d", table.grid.text(table.rows[0], c))]
+    serial = [c for c in digits if table.kinds[c] is Kind.TEXT or _is_serial(table, c)]
+    return next(iter(dated + serial), None)
+
+
+def _is_named(table: Table, column: int, pattern: str = _TIME_NAME) -> bool:
+    return re.fullmatch(pattern, fold(table.names[column].replace("_", " "))) is not None
 
 
 def _is_end(table: Table, column: int) -> bool:
-    return bool(
-        re.search(r"\b(?:bis|end|ende|to|until|fin)\b", fold(table.names[column]).replace("_", " "))
-    )
+    return _is_named(table, column, r".*\b(?:bis|end|ende|to|until|fin)\b.*")
 
 
 def _sample(table: Table, column: int) -> re.Match[str]:
     # Midnight is often written as a bare date, so the second row says more than the first.
-    return _match(table.grid.text(table.rows[min(1, len(table.rows) - 1)], column))
-
-
-def _match(text: str) -> re.Match[str]:
-    match = _STAMP.match(strip(text).lower().replace("\u202f", " "))
-    assert match is not None  # every part of the pattern is optional
-    return match
+    return stamp_of(table.grid.text(table.rows[min(1, len(table.rows) - 1)], column))
 
 
 def _is_serial(table: Table, column: int) -> bool:
-    return bool(
-        re.fullmatch(
-            r"[2-6]\d{4}(?:[.,]\d+)?|\d{9,10}|\d{12,13}",
-            strip(table.grid.text(table.rows[0], column)),
-        )
-    )
+    text = strip(table.grid.text(table.rows[0], column))
+    return _SERIAL.fullmatch(text) is not None and not _sample(table, column)["a"]
 
 
-def read_times(table: Table, columns: list[int]) -> list[Times]:
+def leave_out_summary(table: Table, columns: TimeColumns) -> None:
+    """Drop closing rows such as "Max" and "Peak", which have a word in place of a time."""
+    if not columns.all:
+        return
+    closing = np.zeros(len(table.rows), bool)
+    for line in range(len(table.rows) - 1, len(table.rows) // 2, -1):
+        cells = [strip(table.grid.text(table.rows[line], column)) for column in columns.all]
+        if not any(cells) or re.search(r"\d", "".join(cells)):
+            break
+        closing[line] = True
+    table.leave_out(closing, "a summary, with no time")
+
+
+def read_times(table: Table, columns: TimeColumns) -> list[Times]:
     """Return each reading of the stamps that makes sense: 01/02/2024 has two."""
-    if _is_serial(table, columns[0]):
-        values = table.complete(columns[0]).floats()
+    first = columns.all[0]
+    if columns.stamp and _is_serial(table, first):
+        values = table.complete(first).floats()
         if values[0] < 1e5:
             return [Times(np.rint((values - _SERIAL_EPOCH) * 1440).astype(np.int64) * 60, False)]
         return [Times((values / (1000 if values[0] > 1e11 else 1)).astype(np.int64), True)]
-    texts = table.texts(columns[0])
-    if len(columns) > 1:
-        clocks = table.texts(columns[1])
-        first = 0 if {"0", "00"} & set(clocks) else 1
-        clocks = [f"{int(t) - first}:00" if t.isdecimal() and len(t) < 3 else t for t in clocks]
-        texts = [f"{day} {clock}" for day, clock in zip(texts, clocks, strict=True)]
-    stamps = [_match(text) for text in texts]
-    problem = (
-        "is not a time; pick the column with --time-column, or say --time-column none --hours H"
-    )
+    stamps = [
+        stamp_of(" ".join(cells)) for cells in zip(*map(table.texts, columns.stamp), strict=True)
+    ]
     dated = any(stamp["a"] for stamp in stamps)
-    table.refuse(np.array([not s["a" if dated else "hour"] for s in stamps]), columns[0], problem)
-    clock = np.array([_clock(stamp) for stamp in stamps])
-    zoned = all(stamp["zone"] for stamp in stamps) or "utc" in fold(table.names[columns[0]])
+    table.refuse(np.array([not s["a" if dated else "hour"] for s in stamps], bool), first, _NO_TIME)
+    step, (clock, zoned) = 0, clocks_of(stamps)
+    if columns.counters:
+        (clock, step), zoned = _counted(table, columns.counters), False
+    zoned = zoned or "utc" in fold(table.names[first])
     if not dated:
         return [Times(clock + DAY * np.cumsum(np.diff(clock, prepend=0) < -DAY // 2), zoned)]
-    readings = list(_days([stamp.group("a", "b", "c") for stamp in stamps]))
-    valid = [days for days in readings if days.min() > 0]
+    readings = list(days_of(stamps))
+    valid = [days.astype(np.int64) * DAY for days in readings if not np.isnan(days).any()]
     if not valid:
-        table.refuse(max(readings, key=np.count_nonzero) == 0, columns[0], problem)
-    return [Times((days - _EPOCH) * DAY + clock, zoned) for days in valid]
+        table.refuse(min(map(np.isnan, readings), key=np.count_nonzero), first, _NO_TIME)
+    return [
+        Times(day + (_on_the_wall(day, clock, step) if step else clock), zoned) for day in valid
+    ]
 
 
-def _clock(stamp: re.Match[str]) -> int:
-    hour, minute, second = (int(stamp[part] or 0) for part in ("hour", "minute", "second"))
-    if stamp["half"]:
-        hour = hour % 12 + 12 * (stamp["half"] == "pm")
-    offset = 0
-    if (zone := stamp["zone"]) and zone != "z":
-        offset = int(zone[:3]) * 60 + int(zone[0] + (zone[3:].lstrip(":") or "0"))
-    return 3600 * hour + 60 * (minute - offset) + second
+def _counts(table: Table, column: int) -> NDArray[np.float64]:
+    """Read 7, H7, 3B or 07 - 08 by its first number."""
+    found = [re.search(r"[0-9]{1,6}(?:[.,][0-9]{1,9})?", text) for text in table.texts(column)]
+    table.refuse(np.array([match is None for match in found]), column, _NO_TIME)
+    return np.array([float(match[0].replace(",", ".")) for match in found if match])
 
 
-def _days(dates: list[tuple[str, ...]]) -> Iterator[NDArray[np.int64]]:
-    """Yield the day numbers, 0 where invalid, under each order of the parts that could hold."""
-    a, b, _ = dates[0]
-    orders = [(0, 1, 2)] if len(a) == 4 and a.isdigit() else [(2, 1, 0), (2, 0, 1)]
-    if len(orders) > 1 and not (a + b).isdigit():
-        orders = [orders[b.isdigit()]]
-    for order in orders:
-        known = {date: _ordinal(*(date[k] for k in order)) for date in set(dates)}
-        yield np.array([known[date] for date in dates])
+def _counted(table: Table, counters: list[int]) -> tuple[NDArray[np.int64], int]:
+    """Return the seconds since midnight of numbered hours or periods, and the length of one."""
+    counts = _counts(table, counters[0])
+    step, start = HOUR, float(counts.min() >= 1)
+    if not _is_named(table, counters[0], _HOUR_NAME):
+        # The day on which clocks go back has an hour more.
+        fits = [
+            n for n in _PERIODS_A_DAY if counts.max() - start + 1 in (n - n // 24, n, n + n // 24)
+        ]
+        if not fits:
+            table.refuse(counts == counts.max(), counters[0], _NO_LENGTH)
+        step = DAY // fits[0]
+    seconds = (counts - start) * step
+    for column in counters[1:]:
+        parts = _counts(table, column)
+        if _is_named(table, column, _MINUTE_NAME):
+            seconds += 60 * parts
+        elif parts.max() > 12:
+            return _counted(table, [column])
+        else:
+            seconds += (parts - parts.min()) * HOUR / (np.ptp(parts) + 1)
+    return np.rint(seconds).astype(np.int64), step
 
 
-def _ordinal(year: str, month: str, day: str) -> int:
-    try:
-        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
-        return datetime.date(int(year) + 2000 * (len(year) == 2), number, int(day)).toordinal()
-    except ValueError:
-        return 0
+def _on_the_wall(
+    days: NDArray[np.int64], elapsed: NDArray[np.int64], step: int
+) -> NDArray[np.int64]:
+    """Turn the count of a day of 23 or 25 hours into the time that clocks show."""
+    clock = elapsed.copy()
+    for day in np.unique(days).tolist():
+        for shift, after in (HOUR, 2 * HOUR), (-HOUR, 3 * HOUR):
+            if is_change(day + after, shift):
+                rows = days == day
+                if elapsed[rows].max() // step + 1 == (DAY - shift) // step:
+                    clock[rows & (elapsed >= after)] += shift
+    return clock

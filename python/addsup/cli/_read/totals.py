@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from addsup.cli._messages import listed, note, quoted, rows_phrase
-from addsup.cli._read.numerals import Kind, kind_of
+from addsup.cli._read.numerals import Kind, kind_of, strip
 from addsup.cli._read.sums import Claim, Sums, find_sums
 from addsup.cli._read.table import Table, fold, in_ranges
 
@@ -15,8 +15,13 @@ _TOTAL = [
     *("summe", "gesamt", "gesamtsumme", "insgesamt", "zwischensumme", "gesamtergebnis"),
     *("somme", "totaux", "ensemble", "totale", "totales", "totaal", "totalt", "summa", "suma"),
     *("razem", "celkem", "yhteensä", "toplam", "итого", "всего", "合计", "合計", "总计", "합계"),
+    *("subtotale", "subtotaal", "teilergebnis", "小计", "小計", "総計", "總計", "소계", "총계"),
 ]
-_STATISTICS = ["average", "mean", "median", "count", "rows", "records", "mittelwert"]
+_BALANCES = {"balance", "forward", "profit", "net", "saldo", "übertrag", "ergebnis"}
+_CLOSING = re.compile(
+    r"(?:average|mean|median|count|rows|records|mittelwert|page|seite|"
+    r"(?:exported|printed|generated) (?:by|on|at)\b.*):?"
+)
 _ONLY_TOTAL = re.compile(
     rf"\W*(?:(?:grand|sub|sous|row|column|sum)\W*)?(?:{'|'.join(w for w in _TOTAL if w != 'all')})"
     r"(?:\W+(?:général|general|geral|amount|due|sum))?\W*(?:\(.*\)\W*)?"
@@ -34,7 +39,13 @@ def claim_of(label: str) -> Claim:
     if _ONLY_TOTAL.fullmatch(label):
         return Claim.TOTAL
     words = re.findall(r"[^\W\d_]+", label)
-    return Claim.HINT if words and _WORDS & {words[0], words[-1]} else Claim.NONE
+    ends = {*words[:1], *words[-1:]}
+    return Claim.HINT if ends & _WORDS else Claim.FAINT if ends & _BALANCES else Claim.NONE
+
+
+def _named(table: Table, row: int) -> str:
+    """Quote the cell that calls a row a total, or else its first label."""
+    return quoted(max([table.label(row), *map(strip, table.grid.row(row))], key=claim_of))
 
 
 def _matrix(table: Table, columns: list[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -58,9 +69,11 @@ def _row_claims(table: Table) -> dict[int, Claim]:
         if any(kind_of(cell) is Kind.DATE for cell in cells) or len(cells) > max(
             len(labels) - 1, 2
         ):
-            # An entry with all its details is data, even if the supplier is called Total.
-            if claim:
-                claims[line] = Claim.HINT if claim is Claim.TOTAL else Claim.NONE
+            # An entry with all its details needs more proof: the supplier may be called Total.
+            if claim is Claim.TOTAL:
+                claims[line] = Claim.HINT
+            elif claim:
+                claims[line] = Claim.FAINT if len(lines) <= _SMALL else Claim.NONE
             continue
         bare = labels and not cells and line == count - 1 and table.label(table.rows[0])
         claims[line] = Claim.HINT if bare else claim
@@ -85,10 +98,19 @@ def total_rows(table: Table, columns: list[int], given: list[tuple[int, int]] | 
         }
     if not claims:
         return Sums(len(table.rows))
-    sums = find_sums(*_matrix(table, columns), claims)
+    values, unit = _matrix(table, columns)
+    sums = find_sums(values, unit, claims)
+    for line in sums.wrong if given is None else ():
+        with np.errstate(all="ignore"):
+            times = np.nansum(values[sums.parts[line], 0]) / values[line, 0]
+        if len(sums.parts[line]) > 3 and any(abs(times - n) < 1e-9 for n in (2, 3, 4)):
+            raise ValueError(
+                f"the other rows add up to {times:.0f} times the total in row "
+                f"{table.rows[line] + 1}, so some are subtotals; name all totals with --total-rows"
+            )
     if doubtful := table.rows[sums.doubtful].tolist():
         note(
-            f"{rows_phrase(doubtful)} ({quoted(table.label(doubtful[0]))}) looks like a total "
+            f"{rows_phrase(doubtful)} ({_named(table, doubtful[0])}) looks like a total "
             "but is counted as data; --total-rows settles it"
         )
     return sums
@@ -112,7 +134,11 @@ def total_columns(table: Table, columns: list[int], given: list[str] | None) -> 
         return Sums(len(columns))
     values, unit = _matrix(table, columns)
     values = values[:_SMALL]
-    sums = find_sums(values.T, np.full(len(values), unit.min()), claims)
+    units = np.full(len(values), unit.min())
+    sums = find_sums(values.T, units, claims)
+    if given is None and sums.wrong:
+        # Quantity times price is called Total too.
+        sums = find_sums(values.T, units, claims | dict.fromkeys(sums.wrong, Claim.HINT))
     if sums.doubtful:
         names = listed(quoted(table.names[columns[k]]) for k in sums.doubtful)
         note(f"column {names} looks like a total but is counted as data; --total-column settles it")
@@ -123,11 +149,11 @@ def leave_out_statistics(table: Table) -> None:
     """Drop closing rows such as "Average" and "Count", which are neither data nor totals."""
     closing = np.zeros(len(table.rows), bool)
     for line in range(len(table.rows) - 1, max(len(table.rows) - 6, 1), -1):
-        label = fold(table.label(table.rows[line])).rstrip(":")
-        closing[line] = label in _STATISTICS
+        label = fold(table.label(table.rows[line]))
+        closing[line] = _CLOSING.fullmatch(label) is not None
         if not closing[line] and not claim_of(label):
             break
-    table.leave_out(closing, "statistics of the rows above")
+    table.leave_out(closing, "statistics or a footer")
 
 
 def leave_out_totals(table: Table, columns: list[int], given: list[tuple[int, int]] | None) -> None:
@@ -145,7 +171,7 @@ def leave_out_totals(table: Table, columns: list[int], given: list[tuple[int, in
         stated = ", ".join(table.grid.text(row, column).strip() for column in columns[:3])
         verdict = "that does not match its rows" if line in sums.wrong else "row"
         note(
-            f"left out row {row + 1} ({quoted(table.label(row))}, {stated}): "
+            f"left out row {row + 1} ({_named(table, row)}, {stated}): "
             f"a total {verdict}; --total-rows overrides"
         )
     if earlier := sorted(sums.parts.keys() - list(sums.parts)[-5:]):

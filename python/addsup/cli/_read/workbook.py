@@ -15,10 +15,12 @@ import openpyxl
 from addsup import LimitError
 from addsup.cli._messages import listed, note, quoted
 from addsup.cli._read.grid import Grid
-from addsup.cli._read.numerals import STORED, Style
+from addsup.cli._read.numerals import CURRENCY, STORED, Style
 
 LARGEST_UNPACKED = 200 * 2**20
 MOST_CELLS = 10_000_000
+# In a number format: quoted text, an escaped character, a currency, padding, and other brackets.
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|[_*].|\[[^\]]*\]')
 
 
 def read_workbook(data: bytes, sheet: str | None) -> Grid:
@@ -88,29 +90,32 @@ def _text(cell: Any) -> str:
     if isinstance(value, datetime.datetime):
         # Workbooks store times as fractions of a day, a little off the second.
         value = (value + datetime.timedelta(milliseconds=500)).replace(microsecond=0)
-        return str(
+        return STORED + str(
             value
             if "h" in cell.number_format.lower() or value.time() != datetime.time()
             else value.date()
         )
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
-    style = _style(cell.number_format)
-    number = Decimal(repr(value).removesuffix(".0"))
+    style, shift = _style(cell.number_format)
+    # Spreadsheets show 15 digits, and what a formula leaves beyond them is noise.
+    text = repr(value) if isinstance(value, int) else f"{value:.15g}"
+    number = Decimal(text)
     if not number.is_finite() or abs(number.adjusted()) > 50:
-        return STORED + repr(value)
-    return STORED + style.write(
-        number.scaleb(2) if "%" in cell.number_format.replace('"%"', "") else number
-    )
+        return STORED + text
+    return STORED + style.write(number.scaleb(shift) if shift else number)
 
 
 @lru_cache(maxsize=256)
-def _style(number_format: str) -> Style:
-    """Keep what a number format shows of currency, percent, grouping and brackets."""
-    positive, _, negative = re.sub(r"\[\$([^-\]]*)[^\]]*\]|_.", r"\1", number_format).partition(";")
+def _style(number_format: str) -> tuple[Style, int]:
+    """Return what a format shows of unit, grouping and brackets, and its power of ten."""
+    shown = _LITERAL.sub(lambda match: "".join(match.groups("")), number_format)
+    positive, _, negative = shown.partition(";")
     before = after = ""
-    if unit := re.search(r"[%$£¥\u20a0-\u20c0]", positive):
+    if unit := re.search(f"%|{CURRENCY}", positive):
         leads = not re.search("[0#]", positive[: unit.start()])
-        before, after = (unit[0], "") if leads else ("", unit[0])
+        gap = " " * unit[0][-1].isalpha()
+        before, after = (unit[0] + gap, "") if leads else ("", gap + unit[0])
     signed = (f"({before}", f"{after})") if "(" in negative else (f"-{before}", after)
-    return Style(".", "," if "#,#" in positive else "", False, (before, after), signed)
+    style = Style(".", "," if "#,#" in positive else "", False, (before, after), signed)
+    return style, 2 * ("%" in _LITERAL.sub("", number_format).partition(";")[0])
