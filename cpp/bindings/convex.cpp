@@ -197,10 +197,10 @@ void bind_convex(py::module_& module) {
   bind_function(module);
   bind_constructors(module);
   bind_flow(module);
-  module.def("isotonic", [](const Floats& y, const Floats& weights, double quantile) {
+  module.def("isotonic", [](const Floats& y, const Floats& weights, double part, double whole) {
     Integers source(y.size());
     run([&, to = mutable_view(source)](Budget& budget) {
-      isotonic(view(y), view(weights), quantile, to, budget);
+      isotonic(view(y), view(weights), {part, whole}, to, budget);
     });
     return source;
   });

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Collection, Iterator, ValuesView
+from collections.abc import Collection, Iterator, Sequence, ValuesView
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -54,7 +54,7 @@ def as_real(x: Any, name: str, ndim: int | None = None) -> NDArray[Any]:
         array = np.asarray(x)
     except ValueError as error:
         raise ValueError(f"{name} must be a rectangular array of numbers") from error
-    if isinstance(x, list | tuple) and array.dtype.kind == "f" and _past_53_bits(array):
+    if isinstance(x, list | tuple) and array.dtype.kind == "f" and _is_rounded(x, array):
         array = np.array(x, dtype=object)
     if array.dtype.kind == "O":
         array = _narrow(array, name)
@@ -65,7 +65,10 @@ def as_real(x: Any, name: str, ndim: int | None = None) -> NDArray[Any]:
     return array
 
 
-def _past_53_bits(array: NDArray[Any]) -> bool:
+def _is_rounded(items: Sequence[Any], array: NDArray[Any]) -> bool:
+    """Tell whether NumPy may have made floats of integers: large ones, or uint64 beside int."""
+    if len(items) and all(isinstance(item, int | np.integer) for item in items):
+        return True
     return array.dtype.itemsize >= 8 and bool((np.abs(array) >= 2.0**53).any())
 
 

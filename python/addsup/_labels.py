@@ -76,18 +76,29 @@ def _same_rows(a: Any, b: Any) -> bool:
     return bool(a.equals(b))
 
 
+def as_series(x: Any) -> Any:
+    """Wrap a pandas array or Index of nullable numbers, which NumPy would round; keep all else."""
+    if isinstance(x, np.ndarray) or is_pandas(x) or "pandas" not in sys.modules:
+        return x
+    pandas, dtype = sys.modules["pandas"], getattr(x, "dtype", None)
+    nullable = isinstance(dtype, pandas.api.extensions.ExtensionDtype) and dtype.kind in "biuf"
+    return pandas.Series(x) if nullable else x
+
+
 def unlabelled(x: Any) -> Any:
     """Return the values of a dict or a pandas object, with NaN for missing; others unchanged."""
     if isinstance(x, Mapping):
         return list(x.values())
-    if not is_pandas(x):
+    if not is_pandas(x := as_series(x)):
         return x
     dtypes = [x.dtype] if x.ndim == 1 else list(x.dtypes)
     if len(set(dtypes)) <= 1 and all(isinstance(dtype, np.dtype) for dtype in dtypes):
         return x.to_numpy()
     # Nullable or mixed columns: objects are the one type that rounds no large integer.
     kinds = {dtype.kind for dtype in dtypes}
-    if kinds <= set("biuf") and all(d.kind != "f" or d.itemsize == 8 for d in dtypes):
+    if kinds <= set("biuf") and all(
+        d.kind != "f" or getattr(d, "subtype", d).itemsize == 8 for d in dtypes
+    ):
         floats = x.astype(np.float64).to_numpy()
         if kinds == {"f"}:
             return floats

@@ -87,9 +87,10 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, Fraction):
         return str(value)
     if isinstance(value, Mapping):
-        return {
-            k if isinstance(k, str) else str(to_plain(k)): to_plain(v) for k, v in value.items()
-        }
+        plain = {_plain_key(key): to_plain(item) for key, item in value.items()}
+        if len(plain) < len(value):
+            raise ValueError("two labels, such as 1 and '1', would be the same key in JSON")
+        return plain
     if isinstance(value, list | tuple):
         return [to_plain(item) for item in value]
     if hasattr(value, "to_dict") and not is_pandas(value):
@@ -100,6 +101,13 @@ def to_plain(value: Any) -> Any:
             return array.tolist()
         return to_plain(array.astype(str).tolist() if array.dtype.kind in "mM" else array.tolist())
     return str(value)
+
+
+def _plain_key(key: Any) -> str:
+    import json
+
+    plain = to_plain(key)
+    return plain if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
 
 
 def brief(value: Any) -> str:

@@ -242,3 +242,32 @@ def test_bad_input_is_named(change, message):
     good = {"tail": [0], "head": [1], "cost": [1], "capacity": [1], "supply": [1, -1]}
     with pytest.raises((TypeError, ValueError), match=message):
         series_parallel_flow(**{**good, **change})
+
+
+def test_lower_bounds_of_a_graph_go_by_edge():
+    graph = nx.DiGraph([("a", "b"), ("b", "a"), ("a", "c")])
+    nx.set_edge_attributes(graph, 1, "weight")
+    for lower in {("b", "a"): 2}, pd.Series({("a", "b"): 0, ("b", "a"): 2, ("a", "c"): 0}):
+        assert series_parallel_flow(graph, lower=lower).flow["b"] == {"a": 2}
+    with pytest.raises(ValueError, match="not an edge"):
+        series_parallel_flow(graph, lower={("c", "a"): 1})
+
+
+@pytest.mark.parametrize(
+    "supply", [np.float32([1e6, -1e6, 0.25, -0.25]), [1e12, -1e12, 0.01, -0.01]]
+)
+def test_floats_of_few_digits_must_balance_exactly(supply):
+    with pytest.raises(InfeasibleError):
+        series_parallel_flow([0, 2], [1, 3], 1, [inf, 0], supply)
+
+
+def test_nodes_may_be_times():
+    times = pd.date_range("2024-01-01", periods=3, unit="ns")
+    ends = pd.Series(times[:2]), pd.Series(times[1:])
+    assert series_parallel_flow(*ends, 1, 1, pd.Series([1, 0, -1], times)).flow.tolist() == [1, 1]
+
+
+def test_a_rounded_total_is_a_float():
+    size = 123456789
+    cost = series_parallel_flow([0], [1], ConvexPiecewise.linear(size), inf, [size, -size]).cost
+    assert (type(cost), cost) == (float, float(size**2))

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from addsup import (
     ConvexPiecewise,
     InfeasibleError,
+    LimitError,
     NotSeriesParallelError,
     UnboundedError,
     flow_cost_curve,
@@ -71,3 +72,10 @@ def test_bad_terminals():
         flow_cost_curve(tail, head, 1, 1, 2, 9)
     with pytest.raises(TypeError, match="by keyword"):
         flow_cost_curve(nx.DiGraph([(0, 1)]), 0, 1)
+
+
+@pytest.mark.parametrize("huge", [1e30, 1e38, np.finfo(float).max])
+def test_a_huge_capacity_costs_the_others_no_digits(huge):
+    assert flow_cost_curve([0, 1], [1, 2], 1, [5.1, huge], 0, 2).x.tolist() == [0, 5.1]
+    with pytest.raises(LimitError, match="is lost beside"):
+        flow_cost_curve([0, 0], [1, 1], [1, 2], [3.1, huge], 0, 1)

@@ -85,3 +85,7 @@ def test_labels_are_kept():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         isotonic(**{"y": [1, 2], **arguments})
+
+
+def test_a_tie_at_a_decimal_quantile_takes_the_lowest_fit():
+    assert isotonic([2] + [1] * 9, quantile=0.9).tolist() == [1] * 10

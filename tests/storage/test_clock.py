@@ -71,3 +71,19 @@ def test_times_that_do_not_rise_need_hours(times, words):
     with pytest.raises(ValueError, match=words):
         hours_of(index)
     assert hours_of(index, hours=2) == 2
+
+
+def test_times_in_other_kinds_of_label():
+    times = pd.date_range("2024-01-01", periods=4, freq="15min")
+    for price in (
+        dict.fromkeys(times.to_pydatetime(), 1),
+        pd.Series(1, pd.IntervalIndex.from_breaks(times)),
+        pd.Series(1, pd.MultiIndex.from_product([["NL"], times])),
+    ):
+        assert schedule_storage(price, 1, 1).hours == 0.25
+
+
+@pytest.mark.parametrize("start", ["2024-03-29 02:30", "2024-10-25 02:30"])
+def test_a_series_that_ends_in_a_clock_change(start):
+    times = pd.date_range(start, periods=2, freq="D", tz="Europe/Berlin")
+    assert schedule_storage(pd.Series([10, 50], times), 1, 1).hours == 24

@@ -175,3 +175,15 @@ def test_result_pickles_and_turns_into_json(capacity):
         assert pickle.loads(stored) == plan
         assert np.ravel(json.loads(json.dumps(plan.to_dict()))["profit"])[0] == 100
         assert len(repr(plan)) < 250
+
+
+def test_a_dict_of_one_value_a_scenario_goes_by_its_labels():
+    initial = {"b": 2, "a": 0}
+    assert schedule_storage([10, 50], 2, 1, initial=initial).profit == {"b": 60, "a": 40}
+    with pytest.raises(ValueError, match="another order"):
+        schedule_storage(pd.DataFrame({"a": [10, 50], "b": [10, 50]}), 2, 1, initial=initial)
+
+
+def test_a_level_one_rounding_above_the_capacity_is_the_capacity():
+    full = dict.fromkeys(("initial", "minimum", "final"), 0.1 + 0.2)
+    assert schedule_storage([10, 50], 0.3, 1, **full).level.tolist() == [0.3, 0.3]

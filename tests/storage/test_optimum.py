@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from addsup import schedule_storage
+from addsup import InfeasibleError, schedule_storage
 from bench.peers.storage import market_prices
 from tests.storage.cases import check, check_evidence, random_problem
 from tests.storage.oracle import best_profit, replay
@@ -186,3 +186,45 @@ def test_marginal_value_that_underflows_comes_back():
     problem = {"price": price, "capacity": 9, "power": 0.5, "inflow": 1, "final_value": 7}
     problem["self_discharge"] = 1 - 1e-12
     check_evidence(schedule_storage(**problem), problem)
+
+
+@pytest.mark.parametrize("more", [{}, {"self_discharge": 0.01}, {"final": 0.5}, {"minimum": 2}])
+@pytest.mark.parametrize(("capacity", "power"), [(np.inf, 1e9), (1e15, np.inf)])
+def test_huge_limits_change_nothing(capacity, power, more):
+    price = np.random.default_rng(0).normal(60, 20, 300).clip(1)
+    plan = schedule_storage(price, capacity, power, discharge_power=1, **more)
+    best = best_profit(price=price, capacity=9000, power=9000, discharge_power=1, **more)
+    assert plan.optimal
+    assert plan.profit == pytest.approx(best, rel=1e-8)
+
+
+def test_no_optimum_is_claimed_where_rounding_spoils_the_plan():
+    price = np.random.default_rng(0).normal(60, 20, 8760).clip(0)
+    with pytest.warns(RuntimeWarning, match="rounding spoils"):
+        plan = schedule_storage(price, 1e13, np.inf, discharge_power=1, self_discharge=0.01)
+    assert not plan.optimal
+
+
+def test_the_marginal_value_of_forced_steps_is_what_a_unit_adds():
+    problem = {"price": [90, 80, 70, 10], "capacity": 5, "power": 1, "minimum": 2.5}
+    plan = schedule_storage(**problem)
+    gains = [
+        schedule_storage(**problem, inflow=more).profit - plan.profit for more in np.eye(4) / 8
+    ]
+    assert plan.marginal_value.tolist() == [8 * gain for gain in gains] == [70, 70, 70, 10]
+
+
+@settings(max_examples=600)
+@given(SEEDS, st.sampled_from([np.abs, np.positive]))
+def test_a_capacity_out_of_reach_may_as_well_be_endless(seed, sign):
+    problem = random_problem(seed)
+    problem |= {name: sign(problem[name]) for name in ("price", "sell_price") if name in problem}
+    problem |= {"power": 30, "discharge_power": 0.25}
+
+    def profit(capacity):
+        try:
+            return schedule_storage(**problem | {"capacity": capacity}).profit
+        except InfeasibleError:
+            return -np.inf
+
+    assert profit(np.inf) == pytest.approx(profit(2000), rel=1e-9, abs=1e-7)

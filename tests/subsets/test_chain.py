@@ -218,3 +218,18 @@ def test_stopped_early(limit, operations, engine):
 def test_refusals(arguments, options, words):
     with pytest.raises(ValueError, match=words):
         best_chain(*arguments, **options)
+
+
+@pytest.mark.parametrize("operations", [("+",), ("+", "skip")])
+def test_multiples_of_small_numbers_reach_any_limit(operations):
+    limits = [10**30 + 1, 10**9 + 7, 47]
+    below = best_chain([6, 10], limits, operations, multipliers="positive")
+    above = best_chain([6, 10], limits, operations, multipliers="positive", at_least=True)
+    for limit, low, high in zip(limits, below, above, strict=True):
+        assert (low.value, high.value, low.optimal, high.optimal) == (
+            limit - 1,
+            limit + 1,
+            True,
+            True,
+        )
+        assert sum(operand for *_, operand in low.steps) == low.value

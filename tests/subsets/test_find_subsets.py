@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from addsup import find_subsets
+from addsup import LimitError, find_subsets
 from tests.layouts import layouts
 from tests.subsets.shapes import all_subsets, ledger
 
@@ -110,3 +110,13 @@ def test_large_ledgers():
 def test_refusals(amounts, options, words):
     with pytest.raises(ValueError, match=words):
         find_subsets(amounts, 1, **options)
+
+
+def test_a_float32_beside_other_types_means_what_it_prints():
+    assert find_subsets([np.float32(0.1), 0.2], 0.3)
+    assert not find_subsets([np.float32(0.1), 0.2], 0.4)
+
+
+def test_a_flood_of_near_misses_is_refused():
+    with pytest.raises(LimitError, match="tolerance"):
+        find_subsets(np.arange(1, 41) * 0.1, 41)

@@ -158,3 +158,9 @@ def test_stopped_early(monkeypatch):
 def test_refusals(amounts, target, options, error, words):
     with pytest.raises(error, match=words):
         subset_sum(amounts, target, **options)
+
+
+def test_the_unit_suits_the_target():
+    best = subset_sum([1e19, 5.5, 1.25], 7)
+    assert (best.value, best.optimal) == (6.75, True)
+    assert subset_sum([1 / 3, 1.0], 1000, copies=math.inf).value == 1000

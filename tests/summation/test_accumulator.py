@@ -53,7 +53,8 @@ def test_nothing_is_lost_between_pieces():
 def test_the_widest_type_wins():
     total = Accumulator().add(2**70).add(1).add([])
     assert total.value == 2**70 + 1
-    assert_same(total.add(-(2**70)).add(np.float32(0.5)).value, np.float32(1.5))
+    assert_same(total.add(-(2**70)).add(np.float32(0.5)).value, np.float64(1.5))
+    assert_same(Accumulator().add(np.float16(1)).add(np.float32(0.5)).value, np.float32(1.5))
     assert str(total.add(Decimal("0.100")).value) == "1.600"
     assert total.add(Fraction(1, 3)).value == Fraction(29, 15)
     assert_same(Accumulator().add(1.0).add(np.complex64(2j)).value, 1 + 2j)

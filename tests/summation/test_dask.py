@@ -85,3 +85,9 @@ def test_on_a_cluster_of_processes():
     assert_same(found[0], addsup.sum(x))
     assert_same(found[1], addsup.mean(x, 0))
     assert_same(found[2], addsup.dot(x[:, 0], x[:, 1]))
+
+
+def test_eager_calls_keep_the_mask():
+    x = da.ma.masked_array(da.from_array(np.array([1.0, 100, 1]), chunks=2), [0, 1, 0])
+    assert addsup.cumsum(x).tolist() == [1, None, 2]
+    assert addsup.group_sum(x, [0, 0, 0])[1].tolist() == [2]

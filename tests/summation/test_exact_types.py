@@ -134,3 +134,12 @@ def test_pandas_missing_values():
     assert math.isnan(addsup.sum(counts))
     assert_same(addsup.mean(pd.Series([1, None, 2], dtype="Float32"), skipna=True), np.float32(1.5))
     assert addsup.sum(pd.Series([Decimal("0.10"), None]), skipna=True) == Decimal("0.10")
+
+
+def test_containers_that_numpy_would_round_or_refuse():
+    assert addsup.sum([np.uint64(2**52), np.uint64(2**52), 1]) == 2**53 + 1
+    assert int(addsup.sum(pd.array([2**53 + 1, None], dtype="Int64"), skipna=True)) == 2**53 + 1
+    assert addsup.sum([1.5, pd.NA], skipna=True) == 1.5
+    assert addsup.sum(pd.Series([1.5, 0], dtype="Sparse[float]")) == 1.5
+    assert addsup.sum(pd.DataFrame({"a": [1j, 2], "b": [1, 2]})) == 5 + 1j
+    assert addsup.sum([np.ma.array([1.0, 2], mask=[0, 1]), np.ma.array([3.0, 4], mask=[1, 0])]) == 5

@@ -93,3 +93,16 @@ def test_bad_groups_are_named():
         addsup.group_sum([1.0], np.ones((1, 1)))
     with pytest.raises(TypeError, match="groups must hold hashable"):
         addsup.group_sum([1.0], [[1]])
+
+
+@pytest.mark.parametrize("kind", ["Int64", "category"])
+def test_a_missing_key_rounds_no_other(kind):
+    keys = pd.Series([2**60 + 1, None, 2**60 + 2], dtype="Int64").astype(kind)
+    found, sums = addsup.group_sum([1, 2, 3], keys)
+    assert (found.tolist(), sums.tolist()) == ([2**60 + 1, 2**60 + 2, None], [1, 3, 2])
+
+
+def test_several_keys_with_gaps():
+    keys = pd.DataFrame({"k": list("aab"), "j": [np.nan, np.nan, 1]})
+    _, sums = addsup.group_sum(pd.Series([1, 2, 4]), keys)
+    assert (sums.index.names, sums.tolist()) == (["k", "j"], [4, 3])

@@ -43,7 +43,9 @@ def test_plain_types_lose_nothing():
         "1/3",
         "inf",
     ]
-    assert to_plain({("a", 1): np.array([[np.nan, 1]])}) == {"['a', 1]": [[None, 1.0]]}
+    assert to_plain({("a", 1): np.array([[np.nan, 1]])}) == {'["a", 1]': [[None, 1.0]]}
+    with pytest.raises(ValueError, match="same key"):
+        to_plain({1: 0, "1": 0})
 
 
 def test_labels_must_agree():

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -131,3 +132,20 @@ def test_a_partition_is_stored_under_its_public_name():
     assert b"_partition" not in stored
     plain = {"format": 1, "labels": [0, 1, 0, 1], "cut": 2, "bound": 2, "optimal": True}
     assert json.loads(json.dumps(found.to_dict())) == plain
+
+
+def test_a_prohibitive_value_costs_the_others_no_digits():
+    parts = tree_partition([-1, 0, 1, 2], [1] * 4, [0, 1e20, 1.0, 5.0], 3)
+    assert (parts.cut, parts.optimal) == (1, True)
+    best = knapsack([1, 1, 1], [-1e30, 1.0, 5.0], 1)
+    assert (best.value, best.optimal) == (5, True)
+
+
+@pytest.mark.parametrize("capacity", [10**400, Decimal("inf")])
+def test_endless_capacities(capacity):
+    assert knapsack([1 / 3, 1e300], [1, 1], capacity).value == 2
+
+
+def test_nullable_booleans_give_directions():
+    needs = pd.Series([True, False], dtype="boolean")
+    assert tree_knapsack([-1, 0], [1, 1], [-1, 2], 2, needs=needs).chosen.tolist() == [1]

@@ -6,7 +6,7 @@
 
 namespace addsup::convex {
 
-void isotonic(std::span<const double> y, std::span<const double> weights, double quantile,
+void isotonic(std::span<const double> y, std::span<const double> weights, Quantile quantile,
               std::span<std::int64_t> source, Budget& budget) {
   struct Breakpoint {
     double y;
@@ -20,9 +20,9 @@ void isotonic(std::span<const double> y, std::span<const double> weights, double
   for (std::size_t i = 0; i < y.size(); ++i, pacer.poll()) {
     const double weight = weights.empty() ? 1 : weights[i];
     if (weight > 0) {
-      heap.push_back({y[i], weight, static_cast<std::int64_t>(i)});
+      heap.push_back({y[i], quantile.whole * weight, static_cast<std::int64_t>(i)});
       std::push_heap(heap.begin(), heap.end(), lower);
-      double excess = (1 - quantile) * weight;
+      double excess = (quantile.whole - quantile.part) * weight;
       for (; heap.size() > 1 && heap.front().rise <= excess; heap.pop_back(), pacer.poll()) {
         excess -= heap.front().rise;
         std::pop_heap(heap.begin(), heap.end(), lower);

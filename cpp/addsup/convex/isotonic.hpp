@@ -16,9 +16,15 @@
 
 namespace addsup::convex {
 
+// part / whole, kept apart so that a tie at nine tenths is exact. Both are at most 1.
+struct Quantile {
+  double part;
+  double whole = 1;
+};
+
 // Sets source[i] to the index of the observation whose value the fit takes at i. Weights are not
 // negative, and an empty span means all ones. Needs 0 < quantile < 1.
-void isotonic(std::span<const double> y, std::span<const double> weights, double quantile,
+void isotonic(std::span<const double> y, std::span<const double> weights, Quantile quantile,
               std::span<std::int64_t> source, Budget& budget);
 
 }  // namespace addsup::convex

@@ -83,6 +83,8 @@ bool Collector::add(const Pattern& pattern) {
       return false;
     }
     bytes_ += bytes_for(pattern.size());
+    // Sorting the matches and handing them over takes longer than finding them.
+    budget_.set_aside(2e-6 + 2e-7 * static_cast<double>(pattern.size()));
     if (!budget_.fits(bytes_)) stop(Stop::memory);
     if (pacer_.expired(64 * pattern.size())) stop(Stop::time);
     if (found_.stop != Stop::none) return false;

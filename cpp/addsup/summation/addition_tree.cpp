@@ -188,7 +188,8 @@ TreeReport addition_tree(std::span<const double> x, TreeMethod method, int level
   const auto [root, lower_bound] = build(x, method, levels, mixed, builder, budget);
   const double cost = builder.cost();
   if (!std::isfinite(cost)) {
-    throw LimitError("the partial sums of x overflow; addsup.sum adds such terms exactly");
+    throw LimitError(
+        "the partial sums of x, or their total, overflow; addsup.sum adds such terms exactly");
   }
   // Every figure here comes from fewer than 2n roundings of terms that have one sign.
   const double slack = 4 * kUnitRoundoff * static_cast<double>(x.size() + 8);

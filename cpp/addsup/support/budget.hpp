@@ -38,6 +38,9 @@ class Budget {
   // poll(), and whether the time is up. Once true it stays true.
   [[nodiscard]] bool expired();
 
+  // Brings the deadline forward, for work that must follow the search. Not while threads run.
+  void set_aside(double seconds) { seconds_ -= seconds; }
+
   // Notes an estimate, in [0, 1], of the work done. The listener sees the largest so far.
   void report(double fraction);
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
@@ -22,6 +22,7 @@ Kind = Literal["int", "float", "decimal", "fraction"]
 
 # Decimal("1e999999999") is a few bytes as text and gigabytes as an integer.
 _LARGEST_EXPONENT = 10_000
+_NARROW = {np.float16, np.float32}
 
 
 def as_amounts(x: Any, name: str, ndim: int | None = None, *, nan: bool = False) -> NDArray[Any]:
@@ -29,6 +30,10 @@ def as_amounts(x: Any, name: str, ndim: int | None = None, *, nan: bool = False)
 
     Narrower floats become the float64 that prints the same, so float32 0.1 stays one tenth.
     """
+    if isinstance(items := list(x.values()) if isinstance(x, Mapping) else x, list | tuple):
+        types = set(map(type, items))
+        if len(types) > 1 and types & _NARROW:
+            x = [float(str(item)) if type(item) in _NARROW else item for item in items]
     array = as_real(x, name, ndim)
     if array.dtype.kind in "biu":
         too_large = array.dtype.kind == "u" and int(array.max(initial=0)) >= 2**63

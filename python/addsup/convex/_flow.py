@@ -16,7 +16,7 @@ from addsup.convex._arcs import read_arcs
 from addsup.convex._nodes import Edges, by_name, has_names, is_networkx, named, numbered
 from addsup.convex._piecewise import ConvexPiecewise
 from addsup.convex._points import noise_of
-from addsup.convex._solver import solve, solve_past_huge_bounds
+from addsup.convex._solver import solve_past_huge_bounds
 
 
 class _Omitted:
@@ -82,7 +82,7 @@ def series_parallel_flow(
         out have none.
     lower : array_like
         The least flow on each arc. It may be negative or ``-inf``. Like `cost` and `capacity`,
-        it may be one value for all arcs.
+        it may be one value for all arcs. With a graph, it may be a dict keyed by edge.
     threads : int, optional
         The most threads to use on a large network; every usable CPU by default.
 
@@ -111,7 +111,9 @@ def series_parallel_flow(
         edges = Edges.of(tail)
         demands = as_amounts(dict(tail.nodes(data="demand", default=0)), "demand", 1)
         supplies = dict(zip(tail, (-demand for demand in demands.tolist()), strict=True))
-        found = series_parallel_flow(*edges[1:], supplies, lower=lower, threads=threads)
+        found = series_parallel_flow(
+            *edges[1:], supplies, lower=edges.lined_up(lower), threads=threads
+        )
         return Flow(edges.nested(tail, found.flow.tolist()), found.cost, found.potential)
 
     labels = common_labels(tail=tail, head=head, cost=cost, capacity=capacity, lower=lower)
@@ -177,7 +179,8 @@ def flow_cost_curve(
     known = []
     if _is_graph(tail, head=head, cost=cost, capacity=capacity):
         known = [name for name in (source, sink) if name in tail]
-        _, tail, head, cost, capacity = Edges.of(tail)
+        _, tail, head, cost, capacity = edges = Edges.of(tail)
+        lower = edges.lined_up(lower)
     common_labels(tail=tail, head=head, cost=cost, capacity=capacity, lower=lower)
     graph, terminals = named(tail, head, [source, sink])
     if terminals[0] == terminals[1]:
@@ -192,7 +195,9 @@ def flow_cost_curve(
             raise ValueError(f"{role} is {name!r}, which is not an end of any arc")
     arcs = read_arcs(len(graph.tail), cost, capacity, lower)
     supply = np.zeros(graph.nodes, np.int64)
-    solution = solve(graph, arcs, supply, 0.0, as_threads(threads), terminals.tolist())
+    solution = solve_past_huge_bounds(
+        graph, arcs, supply, 0.0, as_threads(threads), terminals.tolist()
+    )
     x = as_floats(solution.breakpoints, "the curve") if len(solution.breakpoints) else np.zeros(1)
     left, right = solution.slopes[[0, -1]]
     # The solver's flow has the feasible value nearest to zero.

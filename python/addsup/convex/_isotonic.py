@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from addsup._amounts import as_amounts
+from addsup._amounts import as_amounts, to_fraction
 from addsup._arrays import as_floats, as_real, check_lengths, native, refuse
 from addsup._core import convex as core
 from addsup._labels import common_labels
@@ -65,6 +65,15 @@ def isotonic(y: Any, weights: Any = None, *, quantile: float = 0.5, increasing: 
         if keys.dtype.kind == "O" or np.abs(keys, dtype=float).max(initial=0) >= 2**53:
             keys = np.unique(keys, return_inverse=True)[1]
     order = slice(None, None, 1 if increasing else -1)
-    source = core.isotonic(native(keys[order], float), native(sizes[order], float), level)
+    source = core.isotonic(native(keys[order], float), native(sizes[order], float), *_ratio(level))
     fit = values[order][source[order]]
     return labels.attach(native(fit, fit.dtype.newbyteorder("=")))
+
+
+def _ratio(level: float) -> tuple[float, float]:
+    """Return a short decimal as the exact quotient of two floats of at most 1."""
+    exact = to_fraction(level)
+    if exact.denominator > 2**20:
+        return level, 1.0
+    unit = 2 ** exact.denominator.bit_length()
+    return exact.numerator / unit, exact.denominator / unit

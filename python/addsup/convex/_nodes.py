@@ -66,7 +66,9 @@ def named(tail: Any, head: Any, first: Iterable[Hashable]) -> tuple[Graph, NDArr
 
 
 def _column(x: Any, name: str) -> NDArray[Any]:
-    x = unlabelled(x)
+    # Times stay objects: an array would turn nanoseconds into integers.
+    timed = getattr(getattr(x, "dtype", None), "kind", "") in ("m", "M")
+    x = list(x) if timed else unlabelled(x)
     if isinstance(x, str) or not isinstance(x, Iterable):
         raise TypeError(f"{name} must be a sequence of nodes, not {type(x).__name__}")
     array = x if isinstance(x, np.ndarray) else np.fromiter(x, object)
@@ -129,6 +131,16 @@ class Edges(NamedTuple):
             [edge[-1].get("weight", 0) for edge in edges],
             [edge[-1].get("capacity", np.inf) for edge in edges],
         )
+
+    def lined_up(self, lower: Any) -> Any:
+        """Return lower bounds that are keyed by edge in the order of the edges; 0 if left out."""
+        if not has_names(lower):
+            return lower
+        left = dict(lower.items())
+        bounds = [left.pop(key, 0) for key in self.keys]
+        if left:
+            raise ValueError(f"lower has an entry for {next(iter(left))!r}, which is not an edge")
+        return bounds
 
     def nested(self, graph: Any, flows: list[Any]) -> dict[Hashable, Any]:
         """Return flows as networkx does: ``[tail][head]``, and then ``[key]`` in a multigraph."""

@@ -334,6 +334,8 @@ class ConvexPiecewise:
     def __truediv__(self, divisor: float) -> Self:
         if not isinstance(divisor, REAL_TYPES):
             return NotImplemented
+        if divisor == 0:
+            raise ValueError("the divisor is 0; it must be positive")
         return self.scale(1 / _not_negative(divisor, "the divisor"))
 
     def to_dict(self) -> dict[str, Any]:

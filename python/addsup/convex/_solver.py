@@ -55,22 +55,34 @@ class Solution(NamedTuple):
 
 
 def solve_past_huge_bounds(
-    graph: Graph, arcs: Arcs, supply: NDArray[Any], noise: float, threads: int
+    graph: Graph,
+    arcs: Arcs,
+    supply: NDArray[Any],
+    noise: float,
+    threads: int,
+    terminals: Sequence[int] = (),
 ) -> Solution:
     """Solve, first without bounds such as 1e30, which would take digits from all the others."""
     low, high = arcs.lower.values <= -_HUGE, arcs.upper.values >= _HUGE
     if low.any() or high.any():
         relaxed = arcs._replace(lower=arcs.lower.without(low), upper=arcs.upper.without(high))
         try:
-            found = solve(graph, relaxed, supply, noise, threads)
+            found = solve(graph, relaxed, supply, noise, threads, terminals)
         except UnboundedError:
             pass
         else:
             below = found.flow[low].astype(object) < arcs.lower.values[low].astype(object)
             above = found.flow[high].astype(object) > arcs.upper.values[high].astype(object)
-            if not (below.any() or above.any()):
+            if not (below.any() or above.any()) and (not terminals or _is_modest(found, relaxed)):
                 return found
-    return solve(graph, arcs, supply, noise, threads)
+    return solve(graph, arcs, supply, noise, threads, terminals)
+
+
+def _is_modest(curve: Solution, arcs: Arcs) -> bool:
+    """Tell that nowhere on a cost curve an arc needs to carry a huge flow."""
+    bounds = (arcs.lower.values, arcs.upper.values, arcs.kink_flow)
+    ends = bool(np.isinf(curve.slopes[[0, -1]]).all())
+    return ends and 2 * sum(np.abs(array.astype(float)).sum() for array in bounds) < _HUGE
 
 
 def solve(
@@ -86,6 +98,9 @@ def solve(
     amounts |= {"kinks": arcs.kink_flow, "supply": supply}
     amount_words, amount_unit = to_words(amounts, "bounds and supplies")
     cost_words, cost_unit = to_words({"cost": arcs.cost, "slopes": arcs.kink_cost}, "costs")
+    tolerance = 0.0
+    if _is_rounded(amount_unit) and not _are_short(amount_words, noise, amount_unit):
+        tolerance = _amount_tolerance(arcs, supply, noise, amount_unit)
     wide = amount_words[0].ndim == 2 or cost_words[0].ndim == 2
     lower, upper, kink_flow, supplies, cost, kink_cost = (
         widened(words) if wide else words for words in amount_words + cost_words
@@ -101,7 +116,7 @@ def solve(
         kink_flow,
         kink_cost,
         supplies,
-        _amount_tolerance(arcs, supply, noise, amount_unit),
+        tolerance,
         noise_of(arcs.cost, arcs.kink_cost) if _is_rounded(cost_unit) else 0.0,
         np.array(terminals, np.int64),
         threads,
@@ -142,10 +157,17 @@ def _is_rounded(unit: Unit) -> bool:
     return unit.scale.kind == "float" and unit.scale.resolution != 1
 
 
+def _are_short(columns: list[Words], noise: float, unit: Unit) -> bool:
+    """Tell floats such as 500.5 and 1e12, which have too few digits to carry any noise."""
+    if unit.exponent is not None:
+        return False
+    counts = np.abs(np.concatenate([column[column != 0] for column in columns]))
+    digits = counts // np.gcd(counts, 10**18)
+    return bool(digits.max(initial=0) * max(noise, noise_of(np.empty(0))) < 0.01)
+
+
 def _amount_tolerance(arcs: Arcs, supply: NDArray[Any], noise: float, unit: Unit) -> float:
     """Return by how many units the balance may be missed: the noise of all that forces flow."""
-    if not _is_rounded(unit):
-        return 0.0
     forced = [supply, np.maximum(arcs.lower.values, 0), np.minimum(arcs.upper.values, 0)]
     noise = max(noise, noise_of(np.empty(0)))
     slack = sum(float((np.abs(array.astype(float)) * noise).sum()) for array in forced)
@@ -178,7 +200,8 @@ def _total_cost(
         kind = kind_of(np.array(examples, object))
         if all(map(math.isfinite, rest)):
             total += sum(map(to_fraction, rest))
-            kind = "float" if kind == "int" and total.denominator != 1 else kind
+            # A function's value is a float, which only as a small integer is surely unrounded.
+            kind = kind if all(x.is_integer() and abs(x) < 2**53 for x in rest) else "float"
             return from_fraction(total, kind, max(amount_unit.scale.places, cost_unit.scale.places))
     with np.errstate(over="ignore"):
         terms = np.delete(flows.astype(float) * arcs.cost.astype(float), curved)

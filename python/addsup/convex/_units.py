@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 # The core needs three bits of room above the sum of all magnitudes.
 _NARROW_BITS, _WIDE_BITS = 60, 124
 _SAMPLE = 64
+# Smaller floats may be noise, which is no loss; larger ones usually stand for infinity.
+_ORDINARY = 1e-6, 1e15
 
 
 class Unit(NamedTuple):
@@ -72,7 +74,7 @@ def to_words(columns: dict[str, NDArray[Any]], what: str) -> tuple[list[Words], 
     if (not floats or _narrow(floats)) and (narrow := _narrow(columns)):
         return narrow[0], Unit(narrow[1])
     if kind_of(*arrays) == "float":
-        return _on_binary_grid([native(array, np.float64) for array in arrays])
+        return _on_binary_grid([native(array, np.float64) for array in arrays], what)
     if all(array.dtype.kind == "i" for array in arrays):
         return [widened(array) for array in arrays], Unit(Scale(Fraction(1), "int"))
     return _wide_and_exact(arrays, what)
@@ -86,12 +88,20 @@ def _narrow(columns: dict[str, NDArray[Any]]) -> tuple[list[Words], Scale] | Non
     return (words, scale) if scale.exact else None
 
 
-def _on_binary_grid(arrays: list[NDArray[np.float64]]) -> tuple[list[Words], Unit]:
+def _on_binary_grid(arrays: list[NDArray[np.float64]], what: str) -> tuple[list[Words], Unit]:
     largest = max(float(np.abs(array).max(initial=0)) for array in arrays)
     count = sum(array.size for array in arrays)
     exponent = _WIDE_BITS - math.frexp(largest)[1] - count.bit_length()
     scale = Scale(Fraction(2) ** -exponent, "float", exact=False)
-    return [core.to_words(array, exponent) for array in arrays], Unit(scale, exponent)
+    words = [core.to_words(array, exponent) for array in arrays]
+    for array, column in zip(arrays, words, strict=True) if largest > _ORDINARY[1] else ():
+        lost = np.abs(core.from_words(column, exponent) - array) > 1e-10 * np.abs(array)
+        if (lost := lost & (np.abs(array) > _ORDINARY[0])).any():
+            raise LimitError(
+                f"the {what} span too many digits: {array[lost][0]} is lost beside {largest}; "
+                "write no limit as inf, and leave out an arc that must not be used"
+            )
+    return words, Unit(scale, exponent)
 
 
 def _wide_and_exact(arrays: list[NDArray[Any]], what: str) -> tuple[list[Words], Unit]:

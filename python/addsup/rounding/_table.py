@@ -81,7 +81,7 @@ def round_table(
     ----------
     x : array_like or pandas.DataFrame
         The cells, without totals. A float means the decimal that prints it. NaN is an empty cell
-        and stays NaN.
+        and stays NaN. Each entry of a dict is a row.
     decimals : int, default 0
         Decimal places to keep; -3 rounds to thousands.
     step : number, optional

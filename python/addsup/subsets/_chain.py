@@ -188,6 +188,7 @@ def best_chain(
     multipliers : {"one", "positive", "signs", "integer"}
         What each number may be multiplied by first: nothing, 1, 2, 3, ..., +1 or -1, or any
         integer. ``"signs"`` takes no `eps`, and ``"integer"`` only ``"+"`` and ``"skip"``.
+        With ``"positive"``, an exponent is never zero.
     order : {"given", "repeat"}
         With ``"repeat"``, each of the n places takes any of the n numbers.
     at_least : bool

@@ -133,7 +133,12 @@ def by_doubling(problem: Problem, limits: Limits) -> Solved:
     numbers = problem.numbers
     taken = {} if "skip" in problem.operations else dict(enumerate(numbers))
     base = sum(taken.values())
-    goals = [goal - base for goal in problem.goals]
+    # Among any `least` terms some add up to a multiple of `least`, so a best sum needs fewer than
+    # that many others. All but the last stretch of a large goal is therefore copies of `least`.
+    least = min(filter(None, numbers), default=0)
+    stretch = least * (max(numbers) + 2)
+    ahead = [least and max(goal - base - stretch, 0) // least * least for goal in problem.goals]
+    goals = [goal - base - part for goal, part in zip(problem.goals, ahead, strict=True)]
     choices = [[(0, 0)]] if taken else []
     for k, number in enumerate(numbers):
         doublings = (max(*goals, 0) // number).bit_length() + 1 if number else 1
@@ -141,11 +146,13 @@ def by_doubling(problem: Problem, limits: Limits) -> Solved:
     plain = problem._replace(goals=goals, operations=frozenset(("+", "skip")), repeat=False)
     solved = _search(plain, choices, limits, 1, 1)
     answers = []
-    for value, steps in solved.answers:
+    for (value, steps), part in zip(solved.answers, ahead, strict=True):
         totals = dict(taken)
+        if part:
+            totals[numbers.index(least)] = totals.get(numbers.index(least), 0) + part
         for _, index, operand in steps:
             totals[index] = totals.get(index, 0) + operand
-        answers.append((value + base, _as_sum(totals) if steps else []))
+        answers.append((value + base + part, _as_sum(totals) if steps else []))
     return solved._replace(answers=answers)
 
 

@@ -38,6 +38,8 @@ _NO_KINDS = np.empty(0, np.int64)
 class Matches(Result):
     """The subsets that match a target, and whether they are all there are.
 
+    It is true if any match was found.
+
     Attributes
     ----------
     subsets : list of ndarray of int
@@ -63,6 +65,9 @@ class Matches(Result):
     totals: list[Amount]
     stopped: Literal["limit", "time", "memory"] | None = None
     keys: list[list[Hashable]] | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.subsets)
 
     def __repr__(self) -> str:
         shown = f"subsets={brief(self.subsets)}"
@@ -111,6 +116,11 @@ def find_subsets(
     Returns
     -------
     Matches
+
+    Raises
+    ------
+    LimitError
+        If thousands of subsets miss only by float noise. Round the amounts, or give a tolerance.
 
     Warns
     -----

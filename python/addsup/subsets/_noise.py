@@ -14,12 +14,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from addsup._amounts import Scale, to_fraction
+from addsup._errors import LimitError
 from addsup.subsets._units import Exact, exact_total
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _NOISE = Fraction(1, 2**50)  # a few units in the last place
+_MOST_MISSES = 10_000  # there may be exponentially many, and each is judged in fractions
 
 
 def _is_noisy(number: Any) -> bool:
@@ -43,6 +45,7 @@ class Judge:
     ) -> None:
         self._array, self._target, self._tolerance = array, target, tolerance
         self._noisy_target = noisy
+        self._misses = 0
         self.margin = Fraction(0)  # in units: how much wider the window must be
         self.near_miss: list[int] | None = None
 
@@ -70,6 +73,12 @@ class Judge:
 
     def __call__(self, subset: NDArray[np.int64]) -> bool:
         miss = abs(exact_total(self._array, subset) - self._target) - self._tolerance
+        self._misses += miss > 0
+        if self._misses > _MOST_MISSES:
+            raise LimitError(
+                f"more than {_MOST_MISSES:,} subsets miss the target only in the last digits of a "
+                "float; round the amounts and the target, or give a tolerance"
+            )
         if miss > 0 and self.near_miss is None:
             sizes = [abs(Fraction(x)) for x in self._array[subset].tolist() if _is_noisy(x)]
             if miss <= _NOISE * (sum(sizes) + self._noisy_target * abs(self._target)):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from addsup._amounts import Scale, from_fraction
+from addsup._amounts import Scale, as_amounts, from_fraction, to_fraction
 from addsup._arrays import as_integers, as_real, check_lengths, refuse
 from addsup._core import subsets as core
 from addsup._errors import InfeasibleError, LimitError
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _LARGEST = 2**63 - 1
 _UNLIMITED = _LARGEST
+_LARGEST_FLOAT = 10**300
 
 
 class _Best(NamedTuple):
@@ -91,7 +92,8 @@ def subset_sum(
         refuse(array < 0, array, "amounts", "eps needs amounts that are not negative")
     most = None if copies is None else _read_copies(copies, array)
     # Rounded up, so that whatever fits in units truly fits.
-    units, scale = (array, WHOLE) if array.dtype.kind == "i" else to_units(array, 1)
+    usable, reach = _within_reach(array, target, most) if array.dtype.kind == "f" else (array, 0)
+    units, scale = (array, WHOLE) if array.dtype.kind == "i" else to_units(usable, 1, reach)
     room, scale = in_units(target, "target", scale)
     if scale.exact:
         chosen, counts, total, bound, stop = _solve(units, room, most, eps, limits)
@@ -99,7 +101,8 @@ def subset_sum(
         optimal = total == bound
         highest = value if optimal else scale.amount(bound)
     else:
-        best, exact, ceiling = _solve_rounded(array, units, scale, room, most, eps, limits)
+        both = to_units(usable, -1, reach)[0], units
+        best, exact, ceiling = _solve_rounded(usable, *both, scale, room, most, eps, limits)
         chosen, counts, stop, optimal = best.chosen, best.counts, best.stop, exact == ceiling
         value, highest = (from_fraction(x, scale.kind, scale.places) for x in (exact, ceiling))
     keys = None
@@ -120,6 +123,23 @@ def _read_copies(copies: Any, amounts: NDArray[Any]) -> NDArray[np.int64]:
     if whole.ndim:
         check_lengths(amounts=amounts, copies=whole)
     return np.full(len(amounts), np.where(endless, _UNLIMITED, whole), np.int64)
+
+
+def _within_reach(
+    array: NDArray[Any], target: Any, copies: NDArray[np.int64] | None
+) -> tuple[NDArray[Any], float]:
+    """Shrink floats that can never fit, so that they cost the others no digits.
+
+    Also returns how far the copies can take a total.
+    """
+    exact = abs(to_fraction(as_amounts(target, "target", 0).item()))
+    goal = float(exact if exact < _LARGEST_FLOAT else _LARGEST_FLOAT)
+    with np.errstate(over="ignore"):
+        sizes = np.abs(array) * (1 if copies is None else copies)
+        refunds, gains = float(sizes[array < 0].sum()), float(sizes[array > 0].sum())
+    if (beyond := goal + refunds) < _LARGEST_FLOAT:
+        array = np.minimum(array, 10.0 ** math.ceil(math.log10(2 * beyond + 1)))
+    return array, 0 if copies is None else min(goal, gains + refunds)
 
 
 def _solve(
@@ -174,6 +194,7 @@ def _solve_with_endless_refunds(
 
 def _solve_rounded(
     array: NDArray[Any],
+    below: NDArray[np.int64],
     above: NDArray[np.int64],
     scale: Scale,
     room: Exact,
@@ -186,7 +207,7 @@ def _solve_rounded(
     Every subset that truly fits also fits with its amounts rounded down, which gives the bound.
     If the best such subset does not truly fit, the amounts rounded up give one that does.
     """
-    below, target = to_units(array, -1)[0], room * scale.resolution
+    target = room * scale.resolution
     best = _Best(*_solve(below, room, copies, eps, limits))
     times = np.ones(len(array), np.int64) if copies is None else copies
     lost = int(times[above != below].astype(object).sum())

@@ -6,6 +6,7 @@ many digits it has it never makes the search finer.
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -32,9 +33,17 @@ def read_amounts(amounts: Any) -> NDArray[Any]:
     return array if array.size else array.astype(np.int64)
 
 
-def to_units(array: NDArray[Any], direction: int = 0) -> tuple[NDArray[np.int64], Scale]:
-    """Return the amounts in units; floats that are finer go down (-1), up (1) or to the nearest."""
-    (units,), scale = to_fixed({"amounts": array}, bits=BITS, directions={"amounts": direction})
+def to_units(
+    array: NDArray[Any], direction: int = 0, room: float = 0
+) -> tuple[NDArray[np.int64], Scale]:
+    """Return the amounts in units; floats that are finer go down (-1), up (1) or to the nearest.
+
+    The unit is coarse enough to count up to `room` as well.
+    """
+    spare = {"target": np.array([10.0 ** math.ceil(math.log10(room))])} if room > 1 else {}
+    (units, *_), scale = to_fixed(
+        {"amounts": array, **spare}, bits=BITS, directions={"amounts": direction}
+    )
     return units, scale
 
 

@@ -58,7 +58,10 @@ class Accumulator:
 
     @property
     def value(self) -> Any:
-        """The sum so far, rounded once to the widest type that was added; 0.0 at first."""
+        """The sum so far, rounded once to the widest type that was added; 0.0 at first.
+
+        Integers beside narrower floats give float64.
+        """
         return self._total.answer(mean=False)
 
     @property

@@ -9,7 +9,14 @@ import numpy as np
 from addsup._core import summation as core
 from addsup._labels import Labels
 from addsup.summation._exact import to_exact
-from addsup.summation._terms import Terms, is_masked_array, join_parts, read_axis, read_terms
+from addsup.summation._terms import (
+    Terms,
+    in_memory,
+    is_masked_array,
+    join_parts,
+    read_axis,
+    read_terms,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -43,8 +50,10 @@ def cumsum(
     [1e+16, 1e+16, 1.0]
     """
     labels = Labels.of(x)
-    terms = read_terms(x, "x", skipna)
+    terms = read_terms(x := in_memory(x), "x", skipna)
     values = terms.filled()
+    if isinstance(labels.rows, list) and values.ndim > 1:
+        raise ValueError("x is a dict, so each of its values must be a single number")
     if axis is None and labels.columns is None:
         values = values.reshape(-1)
     along = read_axis(0 if axis is None else axis, values.ndim)

@@ -29,6 +29,7 @@ def group_sum(
         A vector of any type that `sum` takes, or a table with one row for each key.
     groups : array_like
         The key of each row: integers, strings, dates or anything hashable, such as tuples.
+        The columns of a DataFrame make one key together.
     skipna, decimal : bool
         As for `sum`.
 
@@ -51,6 +52,9 @@ def group_sum(
     values = terms.filled()
     if values.ndim not in (1, 2):
         raise ValueError(f"x must be one- or two-dimensional, but has shape {values.shape}")
+    pandas: Any = sys.modules.get("pandas")
+    if is_pandas(groups) and groups.ndim == 2:
+        groups = pandas.MultiIndex.from_frame(groups)
     coding = encode(groups)
     check_lengths(x=values, groups=coding.codes)
     parts, seen = [], None
@@ -63,8 +67,10 @@ def group_sum(
     keys, sums = coding.keys[picked], join_parts(parts, values.dtype)[picked]
     if not is_pandas(x):
         return keys, sums
-    pandas = sys.modules["pandas"]
-    index = pandas.Index(keys, name=getattr(groups, "name", None))
+    if isinstance(groups, pandas.MultiIndex):
+        index = pandas.MultiIndex.from_tuples(keys.tolist(), names=groups.names)
+    else:
+        index = pandas.Index(keys, name=getattr(groups, "name", None))
     if x.ndim == 1:
         return keys, pandas.Series(sums, index, name=x.name)
     return keys, pandas.DataFrame(sums, index, x.columns)

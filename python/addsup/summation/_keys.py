@@ -39,7 +39,12 @@ def encode(groups: Any) -> Coding:
         getattr(groups, "dtype", None), pandas.api.extensions.ExtensionDtype
     ):
         codes, keys = pandas.factorize(groups, sort=True, use_na_sentinel=False)
-        return Coding(native(codes, np.int64), np.asarray(keys))
+        plain = np.asarray(keys)
+        if plain.dtype.kind == "f" and getattr(keys.dtype, "categories", keys).dtype.kind != "f":
+            # Beside a missing key, NumPy would round integers to floats.
+            present = keys[~pandas.isna(keys)]
+            plain = np.array([*np.asarray(present).tolist(), None][: len(keys)], object)
+        return Coding(native(codes, np.int64), plain)
     keys = _as_keys(groups)
     if keys.dtype.kind in "biu" and keys.size:
         least, most = int(keys.min()), int(keys.max())
@@ -93,10 +98,11 @@ def _encode_objects(keys: NDArray[Any]) -> Coding:
     except TypeError as error:
         raise TypeError(f"groups must hold hashable keys: {error}") from None
     distinct = list(numbers)
-    missing = [k for k, key in enumerate(distinct) if _is_missing(key)]
-    if len(missing) > 1:
-        merged = np.arange(len(distinct))
-        merged[missing] = missing[0]
+    gaps = {k: gap for k, key in enumerate(distinct) if (gap := _with_gaps(key)) is not key}
+    missing = sorted({*gaps, *([numbers[None]] if None in numbers else [])})
+    if missing:
+        merged, first = np.arange(len(distinct)), dict[Any, int]()
+        merged[missing] = [first.setdefault(gaps.get(k), k) for k in missing]
         codes = merged[codes]
     order = sorted(set(range(len(distinct))).difference(missing))
     # Keys that cannot be compared stay in the order of their first rows.
@@ -105,6 +111,13 @@ def _encode_objects(keys: NDArray[Any]) -> Coding:
     return Coding(
         codes, np.fromiter(distinct, object, len(distinct)), 0, np.array(order + missing, np.intp)
     )
+
+
+def _with_gaps(key: Any) -> Any:
+    """Write what is missing as None, since NaN does not equal itself; else return the same key."""
+    if isinstance(key, tuple) and any(map(_is_missing, key)):
+        return tuple(None if _is_missing(part) else part for part in key)
+    return None if _is_missing(key) else key
 
 
 def _is_missing(key: Any) -> bool:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addsup._arrays import as_integer, as_real
-from addsup._labels import is_pandas, unlabelled
+from addsup._labels import as_series, is_pandas, unlabelled
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -79,9 +79,18 @@ def is_dask(x: object) -> bool:
     return module is not None and isinstance(x, module.Array)
 
 
+def in_memory(x: Any) -> Any:
+    """Gather what NumPy would convert with a loss: of masks, or of large nullable integers."""
+    if is_dask(x):
+        return x.compute()
+    if isinstance(x, list | tuple) and x and isinstance(x[0], np.ndarray):
+        return np.ma.stack(x) if any(map(is_masked_array, x)) else x
+    return as_series(x)
+
+
 def read_terms(x: Any, name: str, skipna: bool = False) -> Terms:
     """Return the numbers in x, with no copy if it is a numeric array."""
-    mask = None
+    mask, x = None, in_memory(x)
     if is_masked_array(x):
         mask = None if x.mask is np.ma.nomask else np.asarray(x.mask)
         x = x.filled(0) if x.dtype.kind == "O" else x.data
@@ -105,7 +114,8 @@ def _as_numbers(x: Any, name: str, skipna: bool) -> NDArray[Any]:
     except TypeError:
         values = np.asarray(unlabelled(x))
         if skipna and values.dtype.kind == "O":
-            items = (math.nan if item is None else item for item in values.flat)
+            na = getattr(sys.modules.get("pandas"), "NA", None)
+            items = (math.nan if item is None or item is na else item for item in values.flat)
             return as_real(np.fromiter(items, object, values.size).reshape(values.shape), name)
         if values.dtype.kind != "c":
             raise
@@ -117,7 +127,7 @@ def _from_pandas(x: Any, skipna: bool) -> tuple[Any, NDArray[np.bool_] | None]:
     plain = [getattr(dtype, "numpy_dtype", dtype) for dtype in dtypes]
     if plain and all(isinstance(dtype, np.dtype) for dtype in plain):
         kinds = {dtype.kind for dtype in plain}
-        if kinds <= set("fc"):
+        if kinds <= set("fc") or ("c" in kinds and kinds <= set("biufc")):
             return x.astype(np.result_type(*plain)).to_numpy(), None
         if skipna and plain != dtypes and kinds <= set("biu"):
             common = np.result_type(*plain)

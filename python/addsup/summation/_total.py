@@ -100,6 +100,8 @@ class Total:
 
     def __add__(self, other: Total) -> Total:
         name = max(self.type, other.type, key=_TYPES.index)
+        if "int" in (self.type, other.type) and name in ("float16", "float32"):
+            name = "float64"  # as NumPy does, since these hold few integers
         pairs = zip_longest(self.parts, other.parts, fillvalue=Part())
         parts = tuple(Part(a.finite + b.finite, a.flags | b.flags) for a, b in pairs)
         if len(parts) == 2 and name in ("decimal", "fraction"):

@@ -104,6 +104,8 @@ class Forest(NamedTuple):
         if isinstance(needs, str) or not hasattr(needs, "__len__"):
             check_choice(needs, "needs", _DIRECTIONS)
             return _NONE_NEEDED if needs == "parent" else np.ones(len(self.parent), np.bool_)
+        if is_pandas(needs) and str(getattr(needs, "dtype", "")).startswith("boolean"):
+            needs = needs.astype(object)
         array = np.asarray(self._lined_up(needs, "needs", "parent"))
         if array.ndim != 1:
             raise ValueError(f"needs must be one-dimensional, but has shape {array.shape}")

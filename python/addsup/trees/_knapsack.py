@@ -149,6 +149,9 @@ def _select(
     if not scale.exact:
         # A value that can never be had need not cost the others their digits.
         within_reach = np.where(weights.low <= weights.capacity, value, 0)
+        # Nor need a loss that all the gains together could never make up for.
+        floor = -2 * sum(within_reach[within_reach > 0].tolist() if value.dtype.kind == "f" else [])
+        within_reach = np.maximum(within_reach, floor) if floor else within_reach
         (values,), scale = to_fixed({"value": within_reach}, directions={"value": 1})
 
     def solve(units: NDArray[np.int64]) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -73,10 +74,16 @@ def lukes_partitioning(
     nodes = G.nodes
     weight = [_weight(nodes[node], node_weight, "node", node) for node in reached]
     values = [_weight(above[v], edge_weight, "edge", (parent[v], v)) for v in reached[1:]]
-    labels = tree_partition(parent, weight, [0, *values], max_size).labels
+    best = tree_partition(parent, weight, [0, *values], max_size)
+    if not best.optimal:
+        warnings.warn(
+            f"the partition cuts {best.cut}, but no more than {best.bound} is proved necessary",
+            RuntimeWarning,
+            stacklevel=2,
+        )
     parts: dict[int, set[Any]] = {}
     for node in G:
-        parts.setdefault(labels[node], set()).add(node)
+        parts.setdefault(best.labels[node], set()).add(node)
     return list(parts.values())
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from addsup._amounts import Amount, to_fixed, to_fraction
 from addsup._core import trees as core
 from addsup._errors import InfeasibleError
-from addsup._limits import Limits, Progress, check_eps
+from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._results import Result, result
 from addsup.trees._forest import Forest, method_number
 from addsup.trees._units import Weights, certify, exact_total, read_capacity
@@ -114,17 +114,29 @@ def tree_partition(
             f"capacity of a part, {capacity}"
         )
     weights = Weights.of(weight, room)
-    (values,), scale = to_fixed({"edge_value": edge_value}, directions={"edge_value": -1})
 
-    def solve(units: NDArray[np.int64]) -> Any:
-        return forest.solve(core.partition, units, values, weights.capacity, *options)
+    def solve(edges: NDArray[Any]) -> tuple[NDArray[np.int64], Amount, Amount, bool, Stop]:
+        (values,), scale = to_fixed({"edge_value": edges}, directions={"edge_value": -1})
+        rest = values, weights.capacity, *options
+        labels, cut, bound, stop = forest.solve(core.partition, weights.low, *rest)
+        if not weights.scale.exact and _overloaded(labels, weight, weights, room):
+            high = np.minimum(weights.high, weights.capacity)
+            labels, cut, _, second_stop = forest.solve(core.partition, high, *rest)
+            stop = stop or second_stop
+        cut_edges = edges if scale.exact else edges[labels != labels[forest.parent]]
+        return labels, *certify(scale, cut, bound, cut_edges), stop
 
-    labels, cut, bound, stop = solve(weights.low)
-    if not weights.scale.exact and _overloaded(labels, weight, weights, room):
-        labels, cut, _, second_stop = solve(np.minimum(weights.high, weights.capacity))
-        stop = stop or second_stop
-    cut_edges = edge_value if scale.exact else edge_value[labels != labels[forest.parent]]
-    total, least, optimal = certify(scale, cut, bound, cut_edges)
+    labels, total, least, optimal, stop = solve(edge_value)
+    while not optimal and stop is None and edge_value.dtype.kind == "f":
+        # Edges dearer than a whole known cut stay uncut, and need not cost the others their digits.
+        cut_edges = edge_value[labels != labels[forest.parent]]
+        dear = 4 * sum(cut_edges[cut_edges > 0].tolist())
+        if not 0 < 1000 * dear < edge_value.max():
+            break
+        again = solve(edge_value := np.minimum(edge_value, dear))
+        if again[1] > total:
+            break
+        labels, total, least, optimal, stop = again
     limits.finish(stop)
     return Partition(
         forest.labels._replace(name=None).attach(labels), total, min(least, total), optimal

@@ -7,6 +7,7 @@ bound valid. Whether its answer really fits is then checked exactly.
 from __future__ import annotations
 
 import math
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -27,7 +28,10 @@ def read_capacity(capacity: Any) -> int | Fraction | float:
     """Return the exact capacity; the one float is infinity."""
     if type(capacity) is int:
         exact: int | Fraction = capacity
-    elif isinstance(capacity, float | np.floating) and capacity == math.inf:
+    elif isinstance(capacity, float | np.floating | Decimal) and str(capacity) in (
+        "inf",
+        "Infinity",
+    ):
         return math.inf
     else:
         exact = to_fraction(as_amounts(capacity, "capacity", 0).item())
@@ -57,7 +61,7 @@ class Weights(NamedTuple):
         (low,), scale = to_fixed({"weight": weight}, directions={"weight": -1})
         high = low
         if not scale.exact:
-            if weight.dtype.kind == "f" and 2 * capacity < weight.max():
+            if weight.dtype.kind == "f" and 2 * capacity < float(weight.max()):
                 # A weight that can never fit need not cost the others their digits.
                 twice = 2 * float(capacity)
                 weight = np.where(weight > twice, twice or 1.0, weight)

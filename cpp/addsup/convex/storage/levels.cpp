@@ -36,6 +36,38 @@ std::string printed(double x) {
 constexpr const char* kTooLow = "charging at full power raises the level only to";
 constexpr const char* kTooHigh = "discharging at full power lowers the level only to";
 
+double fall_at(const Problem& problem, std::size_t t) {
+  return problem.discharge_power[t] / problem.discharge_efficiency[t] -
+         std::min(problem.inflow[t], 0.0);
+}
+
+// A level that some best plan never passes, since no more could be sold or needed later; infinite
+// where hoarding may pay. With it, a huge charging power costs the other numbers no digits.
+double highest_useful(const Problem& problem, Pacer& pacer) {
+  constexpr double kModest = 1 << 16;  // steps of discharging
+  if (problem.steps == 0 ||
+      (!problem.capacity.varies() &&
+       problem.capacity[0] <= kModest * problem.hours[0] * fall_at(problem, 0))) {
+    return kInfinity;
+  }
+  Range prices{kInfinity, 0};
+  double kept = 1, sold = 0, drawn = 0, inflow = 0, held = problem.final.value_or(0);
+  for (std::size_t t = 0; t < problem.steps; ++t, pacer.poll()) {
+    prices = {std::min({prices.low, problem.price[t], problem.sell_price[t]}),
+              std::max({prices.high, problem.price[t], problem.sell_price[t]})};
+    kept = std::max(kept * problem.kept[t], 1 / kHighestLevel);
+    sold += problem.hours[t] * fall_at(problem, t);
+    (problem.inflow[t] < 0 ? drawn : inflow) += problem.hours[t] * std::abs(problem.inflow[t]);
+    held = std::max(held, problem.minimum[t]);
+  }
+  if (!problem.final && prices.low < std::max(problem.final_value, 0.0)) return kInfinity;
+  // Energy that has leaked by more than the prices differ was not worth buying.
+  const double leak = prices.low > 0 ? std::min(1 / kept, prices.high / prices.low) : 1 / kept;
+  const double needed =
+      held + drawn > 0 && kept <= 1 / kHighestLevel ? kInfinity : (held + drawn) / kept;
+  return problem.initial + inflow + needed + sold * leak;
+}
+
 }  // namespace
 
 Levels::Levels(const Problem& problem, Budget& budget)
@@ -50,23 +82,25 @@ Levels::Levels(const Problem& problem, Budget& budget)
   bool recovering = problem.steps > 0 && problem.initial < minimum_[0];
   const bool same_steps = !store_varies(problem) && !capacity_.varies() && !minimum_.varies();
   Pacer pacer(budget);
+  const double useful = highest_useful(problem, pacer);
   for (std::size_t t = 0; t < problem.steps; ++t) {
     pacer.poll();
     const Range before = reach;
     const double hours = problem.hours[t];
     const double inflow = problem.inflow[t];
     const double rise = problem.charge_power[t] * problem.charge_efficiency[t] + inflow;
-    const double fall =
-        problem.discharge_power[t] / problem.discharge_efficiency[t] - std::min(inflow, 0.0);
+    const double fall = fall_at(problem, t);
     reach = {problem.kept[t] * reach.low - hours * fall,
              problem.kept[t] * reach.high + hours * rise};
 
     const double capacity = capacity_[t];
     double minimum = minimum_[t];
-    if (minimum > capacity) fail(t, "minimum level", minimum, "the capacity is", capacity);
+    const double brim = capacity * (1 + kRounding);
+    if (minimum > brim) fail(t, "minimum level", minimum, "the capacity is", capacity);
+    minimum = std::min(minimum, capacity);
     recovering = recovering && reach.high < minimum;
     if (recovering) minimum = recovery_.emplace_back(std::max(reach.high, 0.0));
-    top = std::max(top, std::min(reach.high, capacity));
+    top = std::max(top, std::min({reach.high, capacity, useful}));
     // Energy may also pass through without staying, spilled or wasted.
     const double passing = problem.simultaneous ? std::abs(rise) + fall : 0;
     flow = std::max(flow, hours * (std::abs(inflow) + passing));
@@ -75,7 +109,8 @@ Levels::Levels(const Problem& problem, Budget& budget)
     if (reach.low > capacity + noise_) fail(t, "capacity", capacity, kTooHigh, reach.low);
     if (t == final_step_) {
       const char* limit = "final level";
-      if (final_ > capacity) fail(t, limit, final_, "the capacity is", capacity);
+      if (final_ > brim) fail(t, limit, final_, "the capacity is", capacity);
+      final_ = std::min(final_, capacity);
       if (final_ > reach.high + noise_) fail(t, limit, final_, kTooLow, reach.high);
       if (final_ < minimum - noise_) fail(t, limit, final_, "the minimum level is", minimum);
       if (final_ < reach.low - noise_) fail(t, limit, final_, kTooHigh, reach.low);

@@ -28,15 +28,18 @@ class Levels {
   [[nodiscard]] Range after(std::size_t step) const {
     if (step == final_step_) return {final_, final_};
     const double high = std::min(capacity_[step], beyond_reach_);
-    return {step < recovery_.size() ? recovery_[step] : minimum_[step], high};
+    return {recovers(step) ? recovery_[step] : std::min(minimum_[step], high), high};
   }
+
+  // Whether the store is still on its way up to the minimum after this step.
+  [[nodiscard]] bool recovers(std::size_t step) const { return step < recovery_.size(); }
 
   // Whether the range is the same after every step, but for a final level.
   [[nodiscard]] bool steady() const {
     return !capacity_.varies() && !minimum_.varies() && recovery_.empty();
   }
 
-  // A level well above any that a plan can reach. It stands in for a huge or infinite limit,
+  // A level well above any that a best plan needs. It stands in for a huge or infinite limit,
   // which would swallow the digits of everything added to it.
   [[nodiscard]] double beyond_reach() const { return beyond_reach_; }
 

@@ -42,11 +42,15 @@ class Marginals {
   double settle(const Problem& problem, const Levels& levels, Budget& budget, BestGain best_gain) {
     Pacer pacer(budget);
     double later = problem.final_value;  // what a unit left after this step is worth
+    double gain = later;
     double bound = 0;
     for (std::size_t t = problem.steps; t-- > 0;) {
       pacer.poll();
       const double value = std::min(std::max(later, values_[t]), highs_[t]);
-      values_[t] = (value + kNegligible) - kNegligible;  // a plain 0 for anything smaller
+      // A store that must charge at full power anyway gains from a unit only afterwards.
+      if (!levels.recovers(t)) gain = value;
+      values_[t] = (gain + kNegligible) - kNegligible;  // a plain 0 for anything smaller
+      gain *= problem.kept[t];
       const Range range = levels.after(t);
       const double rise = later - value;
       bound += best_gain(t, value) + std::max(rise * range.low, rise * range.high);

@@ -86,7 +86,7 @@ Earnings follow_plain(const Problem& problem, const Levels& levels, std::span<co
     }
     derive(block, step, levels.after(0), levels.noise());
     if (problem.final && start + count == problem.steps) {
-      block.level[count - 1] = *problem.final;
+      block.level[count - 1] = levels.after(problem.steps - 1).low;
       block.room_low[count - 1] = block.room_high[count - 1] = 0;
     }
     for (std::size_t i = 0; i < count; ++i) {

@@ -76,7 +76,7 @@ class Arguments(NamedTuple):
         if self.scenarios is None:
             return values.item()
         if not self._has_index():
-            return values
+            return Labels(self.scenario_labels).attach(values)
         return sys.modules["pandas"].Series(values, index=self.scenario_labels)
 
     def _has_index(self) -> bool:
@@ -150,10 +150,10 @@ def _count_scenarios(arrays: dict[str, Floats]) -> int | None:
 
 
 def _scenario_labels(given: dict[str, Any], scenarios: int) -> Any:
-    """Return the columns of the DataFrames, which a Series of one value a scenario must share."""
+    """Return the columns of the DataFrames, which labelled values for each scenario must share."""
     labelled = {
         name: x if name in _ONCE else x.dtypes
         for name, x in given.items()
-        if is_pandas(x) and (name in _ONCE or x.ndim == 2)
+        if (Labels.of(x).rows is not None if name in _ONCE else is_pandas(x) and x.ndim == 2)
     }
     return common_labels(**{name: x for name, x in labelled.items() if len(x) == scenarios}).rows

@@ -1,8 +1,10 @@
-"""The length of each step, read from a pandas time index."""
+"""The length of each step, read from a pandas time index or the keys of a dict."""
 
 from __future__ import annotations
 
+import datetime
 import sys
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +23,14 @@ def as_times(index: Any) -> Any:
         return None
     if isinstance(index, pandas.DatetimeIndex | pandas.TimedeltaIndex):
         return index
+    if isinstance(index, pandas.IntervalIndex):
+        return as_times(index.left)
+    if isinstance(index, pandas.MultiIndex):
+        levels = (as_times(index.get_level_values(k)) for k in range(index.nlevels))
+        found = [times for times in levels if times is not None]
+        if len(found) > 1:
+            raise ValueError("the index has several levels of times; keep one, or give hours=")
+        return found[0] if found else None
     if isinstance(index, pandas.PeriodIndex):
         return index.to_timestamp()
     if index.dtype.kind == "M" or index.inferred_type in ("datetime", "date"):
@@ -36,14 +46,19 @@ def instants(times: Any) -> NDArray[Any]:
 
 def step_hours(index: Any) -> NDArray[np.float64]:
     """Return the hours from each label to the next: a single number if they are all the same."""
-    times = as_times(index)
-    if times is None or len(times) == 0:
-        return np.array(1.0)
-    if times.hasnans:
-        raise ValueError(f"the time of step {np.argmax(times.isna())} is missing; give hours=")
-    hours = np.diff(instants(times)) / _HOUR
-    if len(hours) > 1 and times.dtype.kind == "M" and times.tz is None:
-        _undo_clock_changes(hours, times)
+    if isinstance(index, list) and index and all(isinstance(t, datetime.date) for t in index):
+        times = index
+        zoned = [t.astimezone(datetime.UTC) if getattr(t, "tzinfo", None) else t for t in index]
+        hours = np.array([(b - a).total_seconds() / 3600 for a, b in pairwise(zoned)])
+    else:
+        times = as_times(index)
+        if times is None or len(times) == 0:
+            return np.array(1.0)
+        if times.hasnans:
+            raise ValueError(f"the time of step {np.argmax(times.isna())} is missing; give hours=")
+        hours = np.diff(instants(times)) / _HOUR
+        if len(hours) > 1 and times.dtype.kind == "M" and times.tz is None:
+            _undo_clock_changes(hours, times)
     if getattr(index, "freq", None) is not None:
         hours = np.append(hours, _last_period(index))
     else:
@@ -61,7 +76,11 @@ def _last_period(index: Any) -> float:
     last = index[-1]
     if hasattr(last, "start_time"):
         return float(((last + 1).start_time - last.start_time) / _HOUR)
-    return float((last + index.freq - last) / _HOUR)
+    try:
+        return float((last + index.freq - last) / _HOUR)
+    except Exception:  # the next stamp is skipped or repeated; the error's type varies with pandas
+        last = last.tz_localize(None)
+        return float((last + index.freq - last) / _HOUR)
 
 
 def _undo_clock_changes(hours: NDArray[np.float64], times: Any) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 # Less than this share of a level is far below rounding, and the core divides by it.
+_SHAVE = 1 - 2.0**-50  # forgives the rounding of 0.1 + 0.2
+_WIDEST_ROUNDING = 1e-6
 _LEAST_KEPT = 1e-30
 
 
@@ -164,6 +167,7 @@ def schedule_storage(
         limits,
     )
     limits.finish(stop)
+    _check_proof(totals, arrays)
 
     by_step["price"] = _spread(arrays["price"], shape)
     totals["initial"] = _spread(arrays["initial"], (shape[0], 1))[:, 0]
@@ -173,6 +177,30 @@ def schedule_storage(
     lengths = arrays["hours"]
     fields["hours"] = given.step_labels.attach(lengths.copy()) if lengths.ndim else float(lengths)
     return Schedule(**fields)
+
+
+def _check_proof(totals: dict[str, Any], arrays: dict[str, Any]) -> None:
+    """Withdraw the claim of an optimum where huge limits have swallowed the small ones' digits."""
+    gap = (totals["bound"] - totals["profit"]) / _WIDEST_ROUNDING
+    doubtful = totals["optimal"] & (gap > np.abs(totals["bound"]))
+    if not doubtful.any():
+        return
+    powers = (
+        arrays[name] * arrays["hours"] for name in ("power", "discharge_power") if name in arrays
+    )
+    sizes = [size for x in (arrays["capacity"], *powers) if (size := x.max(initial=0)) > 0]
+    prices = (arrays[name] for name in ("price", "sell_price", "final_value") if name in arrays)
+    doubtful &= gap > float(min(sizes, default=0)) * sum(
+        float(np.abs(x).max(initial=0)) for x in prices
+    )
+    if doubtful.any():
+        totals["optimal"] = totals["optimal"] & ~doubtful
+        warnings.warn(
+            "capacity and power are so large beside the other limits that rounding spoils the "
+            "plan; give a capacity nearer to the levels that it uses",
+            RuntimeWarning,
+            stacklevel=3,
+        )
 
 
 def _kept(self_discharge: Any, hours: Any) -> Any:
@@ -194,8 +222,7 @@ def _check_together(given: Arguments, simultaneous: bool) -> None:
     arrays = given.arrays
     initial, capacity = arrays["initial"], arrays["capacity"]
     # A capacity that varies may drop below the initial level, as it may below any later one.
-    if capacity.shape[-1:] in ((), (1,)) and (initial > capacity).any():
-        over = initial > capacity
+    if capacity.shape[-1:] in ((), (1,)) and (over := initial * _SHAVE > capacity).any():
         level, most = (np.broadcast_to(x, over.shape)[over][0] for x in (initial, capacity))
         where = f"in scenario {np.argmax(over)}, " if over.ndim == 2 else ""
         raise InfeasibleError(
