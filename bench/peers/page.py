@@ -32,7 +32,7 @@ def _time(seconds: float) -> str:
 def _line(row: Ratio | Figure) -> str:
     missed = "" if row.met else " **missed**"
     if isinstance(row, Figure):
-        most = "" if row.most is None else f"at most {_number(row.most)}"
+        most = "" if row.most is None else f"at most {row.most:,g}"
         return f"| {row.work} | {_number(row.value)} {row.unit} | {most}{missed} |"
     least = "" if row.target is None else f"{_number(row.target)}×"
     times = f"{_time(row.ours)} | {row.peer} | {_time(row.theirs)}"
@@ -55,16 +55,16 @@ def _tables(rows: list[tuple[str, Ratio | Figure]]) -> str:
 
 
 def _plot(rows: list[Ratio]) -> None:
-    picture = Picture(figsize=(10, 0.21 * len(rows) + 1), layout="constrained")
+    picture = Picture(figsize=(11, 0.21 * len(rows) + 1), layout="constrained")
     axes = picture.subplots()
     places = range(len(rows))
     ratios = [row.theirs / row.ours for row in rows]
     axes.hlines(places, 1, ratios, color="0.85", zorder=1)
-    axes.scatter([row.target or 1 for row in rows], places, 60, "0.3", "|", label="target")
+    axes.scatter([row.target or 1 for row in rows], places, 60, "0.3", marker="|", label="target")
     axes.scatter(ratios, places, 20, ["C0" if row.met else "C3" for row in rows], label="measured")
     axes.axvline(1, color="0.6", linewidth=0.8)
     axes.set(xscale="log", xlabel="the peer's time ÷ addsup's", ylim=(len(rows), -1))
-    axes.set_yticks(places, [row.work for row in rows], fontsize=7.5)
+    axes.set_yticks(places, [f"{row.work} ({row.peer})" for row in rows], fontsize=7.5)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="upper right", frameon=False)
     picture.savefig(DOCS / "performance.png", dpi=100)

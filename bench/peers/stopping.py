@@ -3,6 +3,7 @@
 import signal
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from bench.peers.long_calls import OTHERS, SEARCHES
 from bench.peers.measure import Figure, Rows
 
-_SECONDS = 1.5
+_SECONDS = 5
 
 
 def longest_deafness(call: Callable[[], Any]) -> float:
@@ -36,8 +37,10 @@ def longest_deafness(call: Callable[[], Any]) -> float:
 
 
 def ctrl_c(seed: int) -> Rows:
-    calls = (SEARCHES | OTHERS).items()
-    waits = {name: longest_deafness(make(np.random.default_rng(seed))) for name, make in calls}
+    waits = {}
+    for name, make in (SEARCHES | OTHERS).items():
+        limits = {"memory_limit": 2**31} if name in SEARCHES else {}
+        waits[name] = longest_deafness(partial(make(np.random.default_rng(seed)), **limits))
     worst = max(waits, key=waits.__getitem__)
     yield Figure(
         f"longest wait for Ctrl-C in {len(waits)} long calls ({worst})", waits[worst], "s", 0.2

@@ -88,7 +88,7 @@ def beside_highs(work: str, problem: Problem, seconds: float, target: float) -> 
         assert round(-answer.fun) == found.value
     elif answer.fun is not None:
         assert round(-answer.fun) <= found.value <= 1e-3 - answer.mip_dual_bound
-    peer = "HiGHS" if answer.status == 0 else "HiGHS, stopped without a proof,"
+    peer = "HiGHS" if answer.status == 0 else "HiGHS, stopped without a proof"
     return Ratio(f"tree_knapsack, {work}", peer, ours, theirs, target)
 
 

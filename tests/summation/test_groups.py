@@ -102,6 +102,13 @@ def test_a_missing_key_rounds_no_other(kind):
     assert (found.tolist(), sums.tolist()) == ([2**60 + 1, 2**60 + 2, None], [1, 3, 2])
 
 
+def test_many_distinct_keys_come_out_sorted():
+    keys = np.append(np.nan, np.random.default_rng(0).permutation(600_000) / 7)
+    found, sums = addsup.group_sum(keys, keys)
+    assert np.array_equal(found, np.sort(keys), equal_nan=True)
+    assert np.array_equal(found, sums, equal_nan=True)
+
+
 def test_several_keys_with_gaps():
     keys = pd.DataFrame({"k": list("aab"), "j": [np.nan, np.nan, 1]})
     _, sums = addsup.group_sum(pd.Series([1, 2, 4]), keys)

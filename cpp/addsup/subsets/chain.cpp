@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "addsup/support/huge_pages.hpp"
+
 namespace addsup::subsets {
 namespace {
 
@@ -132,7 +134,7 @@ class Search {
     if (!within_budget(most)) return false;
     spare_.clear();
     if (spare_.capacity() < most) {
-      spare_ = std::vector<State>();
+      spare_ = HugeVector<State>();
       spare_.reserve(most + most / 4);
     }
     std::size_t i = 0, j = 0;
@@ -185,7 +187,7 @@ class Search {
   }
 
   // Keeps both ends, so that some chain still meets a limit if any does, and what is nearest to it.
-  void thin(std::vector<State>& states) const {
+  void thin(HugeVector<State>& states) const {
     if (states.size() <= kSample + 2) return;
     const std::size_t last = states.size() - 1;
     for (std::size_t k = 2; k < kSample; ++k)
@@ -197,19 +199,30 @@ class Search {
 
   void link_new_states() {
     const std::size_t before = links_.size();
+    if (!link_each()) {
+      thin(states_);
+      link_each();
+    }
+    changed_ = links_.size() > before;
+    const bool littered = links_.size() > 2 * (live_links_ + states_.size()) + 4096;
+    if (littered && !pacer_.expired()) collect_links();
+  }
+
+  // Returns false if the time ran out in a list so long that finishing would overrun it.
+  bool link_each() {
+    const bool lengthy = states_.size() > 16 * kMostLoose;
     for (State& state : states_) {
-      pacer_.poll();
+      if (pacer_.expired() && lengthy) return stop(Stop::time);
       if (state.move == kNone) continue;
       links_.push_back({state.link, state.move});
       state = {state.value, static_cast<std::uint32_t>(links_.size() - 1), kNone};
     }
-    changed_ = links_.size() > before;
-    if (links_.size() > 2 * (live_links_ + states_.size()) + 4096) collect_links();
+    return true;
   }
 
   // Drops the links that no value leads to. A link always comes after the one before it.
   void collect_links() {
-    std::vector<std::uint32_t> place(links_.size(), kNone);
+    HugeVector<std::uint32_t> place(links_.size(), kNone);
     for (const State& state : states_) {
       pacer_.poll();
       place[state.link] = 0;
@@ -263,9 +276,9 @@ class Search {
   Budget& budget_;
   Pacer pacer_;
   ChainReport report_;
-  std::vector<State> states_, next_, spare_, loose_;
-  const std::vector<State>* so_far_ = nullptr;
-  std::vector<Link> links_;
+  HugeVector<State> states_, next_, spare_, loose_;
+  const HugeVector<State>* so_far_ = nullptr;
+  HugeVector<Link> links_;
   std::uint32_t live_links_ = 0;
   bool changed_ = true;
 };

@@ -11,7 +11,7 @@ from addsup._arrays import check_lengths
 from addsup._core import summation as core
 from addsup._labels import common_labels, is_pandas
 from addsup.summation._exact import to_exact
-from addsup.summation._keys import Coding, encode
+from addsup.summation._keys import Coding, encode, gather
 from addsup.summation._terms import Terms, join_parts, read_terms
 
 if TYPE_CHECKING:
@@ -63,8 +63,10 @@ def group_sum(
         parts.append(sums)
     if seen is None:
         seen = np.bincount(coding.codes - coding.first, minlength=len(coding.keys)) > 0
-    picked = np.flatnonzero(seen) if coding.order is None else coding.order[seen[coding.order]]
-    keys, sums = coding.keys[picked], join_parts(parts, values.dtype)[picked]
+    picked = (
+        np.flatnonzero(seen) if coding.order is None else coding.order[gather(seen, coding.order)]
+    )
+    keys, sums = gather(coding.keys, picked), gather(join_parts(parts, values.dtype), picked)
     if not is_pandas(x):
         return keys, sums
     if isinstance(groups, pandas.MultiIndex):

@@ -81,8 +81,27 @@ def _encode_bytes(keys: NDArray[Any]) -> Coding:
         keys = np.where(np.isnan(keys), keys.dtype.type("nan"), keys + keys.dtype.type(0))
     keys = native(keys, keys.dtype.newbyteorder("="))
     codes, firsts = core.number_keys(keys.view(np.uint8).reshape(len(keys), keys.itemsize))
-    distinct = keys[firsts]
-    return Coding(codes, distinct, 0, np.argsort(distinct))
+    distinct = gather(keys, firsts)
+    return Coding(codes, distinct, 0, _sorting(distinct))
+
+
+def _sorting(keys: NDArray[Any]) -> NDArray[np.intp]:
+    """Return what sorts distinct keys. Many go range by range, so that Ctrl-C is heard."""
+    if len(keys) <= _MOST_AT_ONCE:
+        return np.argsort(keys)
+    cuts = np.sort(keys[:: len(keys) // 2**12])[::64]
+    pieces = np.array_split(keys, len(keys) // _MOST_AT_ONCE)
+    ranges = np.concatenate([cuts.searchsorted(piece).astype(np.uint8) for piece in pieces])
+    parts = (np.flatnonzero(ranges == k) for k in range(len(cuts) + 1))
+    return np.concatenate([part[np.argsort(keys[part])] for part in parts])
+
+
+def gather(array: NDArray[Any], places: NDArray[np.intp]) -> NDArray[Any]:
+    """Return ``array[places]``, read in pieces so that Ctrl-C is heard."""
+    if len(places) <= _MOST_AT_ONCE:
+        return array[places]
+    pieces = np.array_split(places, len(places) // _MOST_AT_ONCE)
+    return np.concatenate([array[piece] for piece in pieces])
 
 
 def _encode_objects(keys: NDArray[Any]) -> Coding:
