@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from addsup._optional import has_pandas_dtype, is_instance
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
 def is_pandas(x: object) -> bool:
-    """Tell a Series or a DataFrame. Nobody holds one unless pandas is already imported."""
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(x, (pandas.Series, pandas.DataFrame))
+    """Tell a Series or a DataFrame."""
+    return is_instance(x, "pandas", "Series") or is_instance(x, "pandas", "DataFrame")
 
 
 class Labels(NamedTuple):
@@ -78,11 +79,8 @@ def _same_rows(a: Any, b: Any) -> bool:
 
 def as_series(x: Any) -> Any:
     """Wrap a pandas array or Index of nullable numbers, which NumPy would round; keep all else."""
-    if isinstance(x, np.ndarray) or is_pandas(x) or "pandas" not in sys.modules:
-        return x
-    pandas, dtype = sys.modules["pandas"], getattr(x, "dtype", None)
-    nullable = isinstance(dtype, pandas.api.extensions.ExtensionDtype) and dtype.kind in "biuf"
-    return pandas.Series(x) if nullable else x
+    nullable = has_pandas_dtype(x) and x.dtype.kind in "biuf" and not is_pandas(x)
+    return sys.modules["pandas"].Series(x) if nullable else x
 
 
 def unlabelled(x: Any) -> Any:

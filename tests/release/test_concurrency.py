@@ -1,6 +1,8 @@
 """Calls from several Python threads, and after a fork."""
 
 import multiprocessing
+import sys
+import types
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -43,3 +45,11 @@ def test_after_a_fork():
         warnings.simplefilter("ignore", DeprecationWarning)
         with multiprocessing.get_context("fork").Pool(1) as pool:
             assert pool.apply_async(every_family, [0]).get(120) == expected
+
+
+def test_while_another_thread_is_importing_an_optional_library(monkeypatch):
+    for name in ("pandas", "pandas.api.extensions", "dask.array", "networkx"):
+        monkeypatch.setitem(sys.modules, name, types.ModuleType(name))
+    assert addsup.group_sum([1, 2, 4], ["a", "b", "a"])[1].tolist() == [5, 2]
+    assert addsup.schedule_storage([10, 50], 1, 1).profit == 40
+    assert addsup.series_parallel_flow([0], [1], 3, 5, [2, -2]).cost == 6

@@ -10,6 +10,7 @@ import numpy as np
 
 from addsup._arrays import as_integers, check_lengths, refuse
 from addsup._labels import Labels, is_pandas, unlabelled
+from addsup._optional import is_instance
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -103,9 +104,8 @@ def by_name(graph: Graph, supply: Any, numbers: NDArray[np.int64], values: NDArr
 
 
 def is_networkx(x: object) -> bool:
-    """Tell a networkx graph. Nobody holds one unless networkx is already imported."""
-    networkx = sys.modules.get("networkx")
-    return networkx is not None and isinstance(x, networkx.Graph)
+    """Tell a networkx graph."""
+    return is_instance(x, "networkx", "Graph")
 
 
 class Edges(NamedTuple):

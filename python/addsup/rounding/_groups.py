@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from addsup._labels import Labels, is_pandas, unlabelled
+from addsup._optional import is_missing
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -41,12 +41,6 @@ class Groups(NamedTuple):
                 group = known[path] = tree.find(path)
             group_of.append(group)
         return cls(np.array(group_of, np.int64), np.array(tree.parent_of, np.int64), tree.keys)
-
-
-def is_missing(label: Any) -> bool:
-    """Tell None, NaN, NaT and pandas' NA."""
-    missing = getattr(sys.modules.get("pandas"), "NA", None)
-    return label is None or label is missing or bool(label != label)
 
 
 def _labels(given: Any, index: Any, name: str, size: int) -> list[Any]:

@@ -14,6 +14,7 @@ import numpy as np
 from addsup._arrays import native
 from addsup._core import summation as core
 from addsup._labels import unlabelled
+from addsup._optional import has_pandas_dtype, is_missing
 from addsup.summation._exact import narrowed
 from addsup.summation._terms import is_masked_array
 
@@ -34,10 +35,8 @@ class Coding(NamedTuple):
 
 def encode(groups: Any) -> Coding:
     """Number the keys. All missing keys form one group, which sorts last."""
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(
-        getattr(groups, "dtype", None), pandas.api.extensions.ExtensionDtype
-    ):
+    if has_pandas_dtype(groups):
+        pandas = sys.modules["pandas"]
         codes, keys = pandas.factorize(groups, sort=True, use_na_sentinel=False)
         plain = np.asarray(keys)
         if plain.dtype.kind == "f" and getattr(keys.dtype, "categories", keys).dtype.kind != "f":
@@ -134,10 +133,6 @@ def _encode_objects(keys: NDArray[Any]) -> Coding:
 
 def _with_gaps(key: Any) -> Any:
     """Write what is missing as None, since NaN does not equal itself; else return the same key."""
-    if isinstance(key, tuple) and any(map(_is_missing, key)):
-        return tuple(None if _is_missing(part) else part for part in key)
-    return None if _is_missing(key) else key
-
-
-def _is_missing(key: Any) -> bool:
-    return key is None or key is getattr(sys.modules.get("pandas"), "NA", None) or bool(key != key)
+    if isinstance(key, tuple) and any(map(is_missing, key)):
+        return tuple(None if is_missing(part) else part for part in key)
+    return None if is_missing(key) else key

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Iterator, Sequence, Set, ValuesView
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,6 +11,7 @@ import numpy as np
 
 from addsup._arrays import as_integer, as_real
 from addsup._labels import as_series, is_pandas, unlabelled
+from addsup._optional import is_instance, is_null
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -74,9 +74,8 @@ def is_masked_array(x: object) -> bool:
 
 
 def is_dask(x: object) -> bool:
-    """Tell a Dask array. Nobody holds one unless Dask is already imported."""
-    module = sys.modules.get("dask.array")
-    return module is not None and isinstance(x, module.Array)
+    """Tell a Dask array."""
+    return is_instance(x, "dask.array", "Array")
 
 
 def in_memory(x: Any) -> Any:
@@ -114,8 +113,7 @@ def _as_numbers(x: Any, name: str, skipna: bool) -> NDArray[Any]:
     except TypeError:
         values = np.asarray(unlabelled(x))
         if skipna and values.dtype.kind == "O":
-            na = getattr(sys.modules.get("pandas"), "NA", None)
-            items = (math.nan if item is None or item is na else item for item in values.flat)
+            items = (math.nan if is_null(item) else item for item in values.flat)
             return as_real(np.fromiter(items, object, values.size).reshape(values.shape), name)
         if values.dtype.kind != "c":
             raise

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from addsup._optional import is_instance
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
@@ -18,9 +20,9 @@ _CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
 
 def as_times(index: Any) -> Any:
     """Return a DatetimeIndex or a TimedeltaIndex, or None for labels that are not times."""
-    pandas = sys.modules.get("pandas")
-    if pandas is None or not isinstance(index, pandas.Index):
+    if not is_instance(index, "pandas", "Index"):
         return None
+    pandas = sys.modules["pandas"]
     if isinstance(index, pandas.DatetimeIndex | pandas.TimedeltaIndex):
         return index
     if isinstance(index, pandas.IntervalIndex):

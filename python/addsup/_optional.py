@@ -1,0 +1,28 @@
+"""Telling the objects of optional libraries without importing them.
+
+Nobody holds such an object until its library is imported. Another thread may be halfway through
+that, so a module that is listed may still lack its classes.
+"""
+
+import sys
+
+
+def is_instance(x: object, module: str, name: str) -> bool:
+    """Tell whether x is an instance of ``module.name``."""
+    kind = getattr(sys.modules.get(module), name, None)
+    return kind is not None and isinstance(x, kind)
+
+
+def has_pandas_dtype(x: object) -> bool:
+    """Tell a column whose type is one of pandas' own: nullable, categorical and so on."""
+    return is_instance(getattr(x, "dtype", None), "pandas.api.extensions", "ExtensionDtype")
+
+
+def is_null(item: object) -> bool:
+    """Tell None and pandas' NA."""
+    return item is None or item is getattr(sys.modules.get("pandas"), "NA", None)
+
+
+def is_missing(label: object) -> bool:
+    """Tell a label that is null, NaN or NaT."""
+    return is_null(label) or bool(label != label)
