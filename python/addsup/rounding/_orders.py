@@ -9,7 +9,7 @@ import numpy as np
 from addsup._arrays import as_integers, native, refuse
 from addsup._core import rounding as core
 from addsup._labels import is_pandas, unlabelled
-from addsup.rounding._groups import is_missing
+from addsup._optional import is_missing
 from addsup.rounding._ranks import ranks
 
 if TYPE_CHECKING:
