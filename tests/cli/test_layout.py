@@ -143,6 +143,17 @@ def test_workbooks(command):
     assert "no sheet" in command("sum", saved(book), "--sheet", "other").err
 
 
+@pytest.mark.parametrize("header", ["item,2023,2024", ",Jan,Feb"])
+def test_figures_that_look_like_years(header, command):
+    found = command("sum", f"{header}\nRent,2000,2010\nFood,415,430\nCar,122,140\n", "--json").json
+    assert [column["value"] for column in found["columns"]] == [2537, 2580]
+
+
+def test_a_column_that_is_passed_over_is_named(command):
+    assert '"Time"' in command("split", "name,Time,Rate\na,12,25\nb,7,30\n", "--total", 190).err
+    assert "--column" in command("match", "m,Phone,Rent\na,45,900\nb,52,900\n", "--target", 97).err
+
+
 def test_a_row_of_words_under_a_whole_header_is_reported(command):
     text = "name,men,women\na,few,many\nb,20,3\nc,7,4\n"
     assert "row 2 is read as part of the header" in command("sum", text).err

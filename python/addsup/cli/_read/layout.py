@@ -179,6 +179,15 @@ class _Finder:
         years_below = [is_year(other.text.get(c, "")) for other in below for c in numbers]
         if not all(map(is_year, texts)) or 2 * sum(years_below) > len(years_below):
             return False
+        if k and row.columns(Kind.TEXT) - self.figures:
+            # Under a name for each column, figures that only look like years are data.
+            names = [self.head[k - 1].text.get(c, "") for c in numbers]
+            if (
+                all(names)
+                and len(set(names)) == len(names) > 1
+                and (all(map(is_year, names)) or not steps <= {1, -1})
+            ):
+                return False
         cells_below = [other.text[c] for other in below for c in numbers if c in other.text]
         if named or (len(cells_below) > 2 and all(re.search(r"[.,]\d", t) for t in cells_below)):
             return True

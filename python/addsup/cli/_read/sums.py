@@ -28,7 +28,7 @@ class Claim(IntEnum):
     """What a line's label says of it."""
 
     NONE = 0
-    FAINT = 1  # a hint on an entry with all its details, or a word such as "balance"
+    FAINT = 1  # a hint on an entry with all its details, or a name such as "closing balance"
     HINT = 2  # it has a word such as "total" among others, or no label where others have one
     TOTAL = 3
 

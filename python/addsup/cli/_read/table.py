@@ -20,7 +20,7 @@ from addsup.cli._read.source import read_bytes, to_utf8
 
 _CODE = re.compile(r"(?:.*[ _])?(?:id|code)")
 _IDENTIFIER = re.compile(
-    r"(?:.*[ _])?(?:id|no\.?|nr\.?|#|code|zip|fips|year|jahr|date|datum|phone|postcode)|"
+    r"(?:.*[ _])?(?:id|no\.?|nr\.?|#|code|zip|fips|year|jahr|date|datum|postcode)|"
     r"(?:invoice|account|order|customer|employee|serial|cheque|check|part|phone)[ _]?number|"
     r"invoice|ref(?:erence)?|account|index|rank|month|week|quarter|hour|time|node|parent|name|item|"
     r"sku|ean|isbn|plz|konto|kostenstelle|cost cent(?:re|er)|\w+nummer"
@@ -179,7 +179,8 @@ class Table:
             return False
         if any(_IDENTIFIER.fullmatch(fold(part)) for part in self._parts[column]):
             return True
-        if any(re.fullmatch("0[0-9]{3,}", cell) for cell in cells):
+        phone = column in self.called("phone") and all(len(cell) > 6 for cell in cells)
+        if phone or any(re.fullmatch("0[0-9]{3,}", cell) for cell in cells):
             return True
         if column > 0 or len(cells) < 3 or not self.header:
             return False
@@ -247,6 +248,8 @@ class Table:
     def need(self, wanted: str | None, flag: str, *usual: str, alone: bool = False) -> int:
         """As `find`, for a column that must exist; with `alone`, the only figures will do."""
         if alone and wanted is None and len(self.figures) == 1:
+            if not any(self.figures[0] in self.called(word) for word in usual):
+                self._note_labels()
             return self.figures[0]
         column = self.find(wanted, flag, *usual)
         if column is None:
@@ -281,10 +284,13 @@ class Table:
                 f"found no column of numbers among {self.describe(range(self.width))}; "
                 "name one with --column, or set --separator"
             )
+        self._note_labels()
+        return self.figures
+
+    def _note_labels(self) -> None:
         others = [c for c in range(self.width) if c not in self.figures]
         if doubtful := [c for c in others if Kind.NUMBER in map(kind_of, self._sample[c])]:
             note(f"taken as labels, not figures: {self.describe(doubtful)}; --column overrides")
-        return self.figures
 
     @cached_property
     def _marks(self) -> frozenset[str]:

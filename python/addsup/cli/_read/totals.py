@@ -17,13 +17,18 @@ _TOTAL = [
     *("razem", "celkem", "yhteensä", "toplam", "итого", "всего", "合计", "合計", "总计", "합계"),
     *("subtotale", "subtotaal", "teilergebnis", "小计", "小計", "総計", "總計", "소계", "총계"),
 ]
-_BALANCES = {"balance", "forward", "profit", "net", "saldo", "übertrag", "ergebnis"}
-_CLOSING = re.compile(
-    r"(?:average|mean|median|count|rows|records|mittelwert|page|seite|"
-    r"(?:exported|printed|generated) (?:by|on|at)\b.*):?"
+_BALANCE = re.compile(
+    r"(?:(?:closing|ending|final|new) )?balance(?: due| [bc]/[df])?|.*(?:carried|brought) forward|"
+    r"(?:gross|net|operating) (?:profit|income|loss|result)|(?:end)?saldo|übertrag|ergebnis"
 )
+_CLOSING = re.compile(
+    r"average|mean|median|mittelwert|(?:exported|printed|generated) (?:by|on|at)\b.*"
+)
+# These are also names of people and goods.
+_COUNTS = ("count", "rows", "records", "page", "seite")
+_STRONG = [word for word in _TOTAL if word not in ("all", "overall")]
 _ONLY_TOTAL = re.compile(
-    rf"\W*(?:(?:grand|sub|sous|row|column|sum)\W*)?(?:{'|'.join(w for w in _TOTAL if w != 'all')})"
+    rf"\W*(?:(?:grand|overall|sub|sous|row|column|sum)\W*)?(?:{'|'.join(_STRONG)})"
     r"(?:\W+(?:général|general|geral|amount|due|sum))?\W*(?:\(.*\)\W*)?"
 )
 _WORDS = frozenset(_TOTAL)
@@ -39,8 +44,9 @@ def claim_of(label: str) -> Claim:
     if _ONLY_TOTAL.fullmatch(label):
         return Claim.TOTAL
     words = re.findall(r"[^\W\d_]+", label)
-    ends = {*words[:1], *words[-1:]}
-    return Claim.HINT if ends & _WORDS else Claim.FAINT if ends & _BALANCES else Claim.NONE
+    if _WORDS & {*words[:1], *words[-1:]}:
+        return Claim.HINT
+    return Claim.FAINT if _BALANCE.fullmatch(label.rstrip(":")) else Claim.NONE
 
 
 def _named(table: Table, row: int) -> str:
@@ -149,11 +155,16 @@ def leave_out_statistics(table: Table) -> None:
     """Drop closing rows such as "Average" and "Count", which are neither data nor totals."""
     closing = np.zeros(len(table.rows), bool)
     for line in range(len(table.rows) - 1, max(len(table.rows) - 6, 1), -1):
-        label = fold(table.label(table.rows[line]))
-        closing[line] = _CLOSING.fullmatch(label) is not None
+        row = int(table.rows[line])
+        label = fold(table.label(row)).rstrip(":")
+        apart = not table.grid.widths[max(row - 3, table.rows[0]) : row].all()
+        counts = {str(count) for count in range(max(line - 5, 2), line + 1)}
+        counting = label in _COUNTS and (apart or counts & set(map(strip, table.grid.row(row))))
+        closing[line] = bool(counting or _CLOSING.fullmatch(label))
         if not closing[line] and not claim_of(label):
             break
-    table.leave_out(closing, "statistics or a footer")
+    first = quoted(table.label(table.rows[closing.argmax()]))
+    table.leave_out(closing, f"statistics or a footer ({first})")
 
 
 def leave_out_totals(table: Table, columns: list[int], given: list[tuple[int, int]] | None) -> None:
