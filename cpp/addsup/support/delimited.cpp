@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <unordered_map>
 
+#include "addsup/support/checked.hpp"
 #include "addsup/support/errors.hpp"
 
 namespace addsup {
@@ -114,8 +115,9 @@ class Splitter {
   std::uint8_t* out_;
 };
 
-// Writes the shape, which is as long as the text, and returns the digits.
-std::int64_t take_shape(std::span<const std::uint8_t> text, char* shape, std::size_t& hash) {
+// Writes the shape, which is as long as the text, and returns the digits. `tail` gets its last 16
+// bytes.
+std::int64_t take_shape(std::span<const std::uint8_t> text, char* shape, UInt128& tail) {
   constexpr std::uint64_t kFull = 100'000'000'000'000'000;
   std::uint64_t digits = 0;
   bool seen = false, too_long = false, in_exponent = false;
@@ -129,7 +131,7 @@ std::int64_t take_shape(std::span<const std::uint8_t> text, char* shape, std::si
       in_exponent |= seen && to_lower(c) == 'e';
     }
     *shape++ = static_cast<char>(c);
-    hash = hash * 31 + c;
+    tail = tail << 8 | c;
   }
   return too_long ? -1 : static_cast<std::int64_t>(digits);
 }
@@ -160,23 +162,31 @@ Shapes column_shapes(const CellsView& cells, std::span<const std::int64_t> rows,
   result.digits.reserve(rows.size());
   std::unordered_map<std::string, std::int32_t> known;
   // The last shape seen with each hash; it spares the map nearly every look-up.
-  std::array<std::int32_t, 1024> recent{};
+  struct Seen {
+    UInt128 tail = 0;
+    std::size_t size = std::string::npos;
+    std::int32_t index = 0;
+  };
+  std::array<Seen, 1024> recent{};
   std::string buffer;
   for (const std::int64_t row : rows) {
     pacer.poll();
     const std::span<const std::uint8_t> text = cell_text(cells, row, column);
     if (buffer.size() < text.size()) buffer.resize(text.size());
-    std::size_t hash = 0;
-    result.digits.push_back(take_shape(text, buffer.data(), hash));
+    UInt128 tail = 0;
+    result.digits.push_back(take_shape(text, buffer.data(), tail));
     const std::string_view shape(buffer.data(), text.size());
-    std::int32_t& index = recent[hash * 0x9E3779B97F4A7C15U >> 54];
-    if (result.distinct.empty() || result.distinct[index] != shape) {
+    const auto hash = static_cast<std::uint64_t>(tail + (tail >> 64) * 31);
+    Seen& seen = recent[hash * 0x9E3779B97F4A7C15U >> 54];
+    // Reading back bytes that were just written stalls, so short shapes go by their tails.
+    if (seen.tail != tail || seen.size != shape.size() ||
+        (shape.size() > sizeof tail && result.distinct[seen.index] != shape)) {
       const auto [place, added] =
           known.try_emplace(std::string(shape), static_cast<std::int32_t>(known.size()));
       if (added) result.distinct.emplace_back(shape);
-      index = place->second;
+      seen = {tail, shape.size(), place->second};
     }
-    result.shape.push_back(index);
+    result.shape.push_back(seen.index);
   }
   return result;
 }

@@ -32,6 +32,7 @@ class Grid:
         self._text, self._cells, self._rows, widths = core.split_cells(text, dialect.separator)
         self._view = self._text.data
         self.widths: NDArray[np.uint32] = widths  # up to the last cell that is not blank
+        self.filled = np.flatnonzero(widths != 0)  # the rows that are not blank
         if widths.max(initial=0) > MOST_COLUMNS:
             raise LimitError(f"the file has more than {MOST_COLUMNS:,} columns")
 
@@ -46,7 +47,7 @@ class Grid:
 
     def cell_counts(self, rows: NDArray[np.int64]) -> NDArray[np.uint32]:
         """Return how many cells each row has, blank ones included."""
-        return np.diff(self._rows)[rows]
+        return self._rows[1:][rows] - self._rows[rows]
 
     def raw(self, row: int, column: int) -> str:
         """Return one cell, with the mark of a workbook's number if it has one."""
@@ -97,7 +98,7 @@ def _sample(head: bytes, separator: str) -> list[list[str]]:
             grid = Grid(attempt, Dialect(separator))
         except ValueError:
             continue
-        return [grid.row(row)[:50] for row in np.flatnonzero(grid.widths)[:_SAMPLED_ROWS]]
+        return [grid.row(row)[:50] for row in grid.filled[:_SAMPLED_ROWS]]
     return []
 
 

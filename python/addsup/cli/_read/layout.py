@@ -57,15 +57,14 @@ def is_year(text: str) -> bool:
 
 def sample_rows(grid: Grid, rows: NDArray[np.int64]) -> list[int]:
     """Return the first rows, and a spread of the others."""
-    count = max(_SAMPLED_CELLS // max(int(grid.widths.max(initial=0)), 1), _MOST_TITLES) // 2
+    count = max(_SAMPLED_CELLS // max(int(grid.widths.max(initial=0)), 3), _MOST_TITLES) // 2
     rest = rows[count:]
     return [*rows[:count].tolist(), *rest[:: max(len(rest) // count, 1)].tolist()]
 
 
 def find_layout(grid: Grid, skip_rows: int | None, header_rows: int | None) -> Layout:
     """Find the table; the two counts override what would be found."""
-    filled = np.flatnonzero(grid.widths)
-    filled = filled[np.searchsorted(filled, skip_rows or 0) :]
+    filled = grid.filled[np.searchsorted(grid.filled, skip_rows or 0) :]
     if not len(filled):
         raise ValueError("the file is empty" if not skip_rows else "--skip-rows leaves no rows")
     finder = _Finder(grid, filled)

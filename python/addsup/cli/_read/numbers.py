@@ -119,9 +119,10 @@ class Column:
             for k in np.flatnonzero(slow).tolist():
                 cell = parse(self._grid.raw(self._rows[k], self._column))
                 digits[k] = cell.digits if cell else 0
-        signs = sign[self._shape_of]
+        shape_of = self._shape_of.astype(np.intp)
+        signs = sign.take(shape_of)
         return Numbers(
-            self._rows, digits * signs, places[self._shape_of], signs != 0, self._style(mark)
+            self._rows, digits * signs, places.take(shape_of), signs != 0, self._style(mark)
         )
 
     def marks(self) -> set[str]:
@@ -196,7 +197,7 @@ class Column:
         raise ValueError(f"{self._cell(unsure)} may have decimals or thousands; say {advice}")
 
     def _style(self, mark: str) -> Style:
-        counts = np.bincount(self._shape_of)
+        counts = np.bincount(self._shape_of[: 2**16], minlength=len(self._shapes))
         common = [self._numerals[k] for k in sorted(self._numerals, key=lambda k: -counts[k])]
         grouped = [n for n in common if n.group and n.group != mark]
         plain = next(

@@ -42,7 +42,7 @@ def read_table(args: argparse.Namespace, data: bytes | None = None) -> "Table":
     else:
         grid = split(*to_utf8(data, args.encoding), args.separator, args.decimal)
     layout = find_layout(grid, args.skip_rows, args.header_rows)
-    filled = np.flatnonzero(grid.widths)
+    filled = grid.filled
     if args.rows is not None:
         filled = filled[filled > max(layout.header, default=-1)]
         body = filled[in_ranges(filled, args.rows)]
@@ -89,13 +89,13 @@ class Table:
     def _check_widths(self) -> None:
         """Refuse rows that a separator inside a number or a name has shifted."""
         grid, rows = self.grid, self.rows
+        widths = grid.widths.take(rows)
         if self.header:
             # A header may end in unnamed columns, as long as it has cells for them.
             room = int(grid.cell_counts(np.array(self.header)).max())
-            self.width = max(self.width, min(room, int(grid.widths[rows].max())))
-        counts = grid.cell_counts(rows)
-        over = grid.widths[rows] > self.width
-        if grid.dialect.separator == "," and counts.min() < counts.max():
+            self.width = max(self.width, min(room, int(widths.max())))
+        over = widths > self.width
+        if grid.dialect.separator == "," and np.ptp(counts := grid.cell_counts(rows)):
             usual = np.bincount(np.minimum(counts, self.width + 1)).argmax()
             for k in np.flatnonzero(counts > usual)[:1000].tolist():
                 line = "\0".join(map(strip, grid.row(rows[k])))
