@@ -4,8 +4,10 @@ import csv
 import io
 import os
 import random
+import re
 from decimal import Decimal
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -70,6 +72,17 @@ def test_random_ledgers_are_summed_whole(command):
         rows += [["Total", str(sum(amounts))]] * rng.randrange(2)
         run = command("sum", rng.choice(list(WAYS.values()))(rows), "--json")
         assert Decimal(run.json["value"]) == sum(amounts), seed
+
+
+@given(st.lists(st.text("0019.-/: $", min_size=1, max_size=10), min_size=1, max_size=40))
+def test_shapes_and_digits_of_cells(cells):
+    shapes, shape_of, digits = Grid.of_rows([cell] for cell in cells).shapes(
+        np.arange(len(cells)), 0
+    )
+    for cell, shape, number in zip(cells, shape_of, digits, strict=True):
+        lead = re.match(r"\D*0?", cell)[0]
+        assert shapes[shape] == lead + re.sub(r"\d", "9", cell[len(lead) :])
+        assert number == int("0" + re.sub(r"\D", "", cell))
 
 
 @given(st.lists(st.lists(st.text('ab,;"\n\r é1'), min_size=2, max_size=4), max_size=5))

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstring>
 #include <functional>
 #include <limits>
 #include <numeric>
@@ -136,6 +138,36 @@ std::int64_t take_shape(std::span<const std::uint8_t> text, char* shape, UInt128
   return too_long ? -1 : static_cast<std::int64_t>(digits);
 }
 
+// The `tail` of take_shape, and the digits, for a cell of at most 8 bytes with no letter. Nearly
+// all figures are like that, and here no branch depends on where their point or their end lies.
+std::int64_t take_short(std::uint64_t bytes, std::size_t size, UInt128& tail) {
+  constexpr std::uint64_t kOnes = 0x0101010101010101;
+  const std::uint64_t text = __builtin_bswap64(bytes) >> (64 - 8 * size);
+  const std::uint64_t values = text ^ (kOnes * '0');
+  const std::uint64_t digit = ~(values + kOnes * (0x80 - 10)) >> 7 & kOnes;
+  const std::uint64_t mask = digit * 0xFF;
+  const std::uint64_t first = std::bit_floor(digit) * 0xFF;
+  const std::uint64_t nines = mask & ~((values & first) == 0 ? first : 0);
+  tail = (text & ~nines) | (kOnes * '9' & nines);
+  const std::uint64_t kept = values & mask, factors = kOnes + 9 * digit;
+  std::uint64_t digits = 0;
+  for (int shift = 56; shift >= 0; shift -= 8) {
+    digits = digits * (factors >> shift & 0xFF) + (kept >> shift & 0xFF);
+  }
+  return static_cast<std::int64_t>(digits);
+}
+
+// The 8 bytes from the start of a cell that take_short can read, or else 0.
+std::uint64_t short_bytes(const CellsView& cells, std::span<const std::uint8_t> text) {
+  std::uint64_t bytes = 0;
+  if (std::endian::native != std::endian::little || text.size() - 1 >= sizeof bytes ||
+      std::to_address(cells.text.end()) - text.data() < 8) {
+    return 0;
+  }
+  std::memcpy(&bytes, text.data(), sizeof bytes);
+  return (bytes & 0xC0C0C0C0C0C0C0C0) << (64 - 8 * text.size()) == 0 ? bytes : 0;
+}
+
 // A row too short to have the column is blank there.
 std::span<const std::uint8_t> cell_text(const CellsView& cells, std::size_t row,
                                         std::size_t column) {
@@ -174,13 +206,17 @@ Shapes column_shapes(const CellsView& cells, std::span<const std::int64_t> rows,
     const std::span<const std::uint8_t> text = cell_text(cells, row, column);
     if (buffer.size() < text.size()) buffer.resize(text.size());
     UInt128 tail = 0;
-    result.digits.push_back(take_shape(text, buffer.data(), tail));
+    const std::uint64_t bytes = short_bytes(cells, text);
+    result.digits.push_back(bytes != 0 ? take_short(bytes, text.size(), tail)
+                                       : take_shape(text, buffer.data(), tail));
     const std::string_view shape(buffer.data(), text.size());
     const auto hash = static_cast<std::uint64_t>(tail + (tail >> 64) * 31);
     Seen& seen = recent[hash * 0x9E3779B97F4A7C15U >> 54];
     // Reading back bytes that were just written stalls, so short shapes go by their tails.
     if (seen.tail != tail || seen.size != shape.size() ||
         (shape.size() > sizeof tail && result.distinct[seen.index] != shape)) {
+      UInt128 unused = 0;
+      take_shape(text, buffer.data(), unused);
       const auto [place, added] =
           known.try_emplace(std::string(shape), static_cast<std::int32_t>(known.size()));
       if (added) result.distinct.emplace_back(shape);
