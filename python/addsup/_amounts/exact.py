@@ -81,6 +81,15 @@ def to_fraction(amount: Any) -> Fraction:
     return amount if isinstance(amount, Fraction) else Fraction(int(amount))
 
 
+def exact_total(amounts: NDArray[Any], counts: NDArray[np.int64] | None = None) -> Fraction:
+    """Add up amounts as they print, each `counts` times, with no digit lost."""
+    if counts is None and amounts.dtype.kind != "O":
+        amounts, counts = np.unique(amounts, return_counts=True)
+    times = [1] * len(amounts) if counts is None else counts.tolist()
+    terms = zip(amounts.tolist(), times, strict=True)
+    return sum((to_fraction(amount) * count for amount, count in terms), Fraction(0))
+
+
 def places_of(denominator: int) -> int | None:
     """Return the decimal places that 1/denominator takes, or None if they never end."""
     twos = (denominator & -denominator).bit_length() - 1

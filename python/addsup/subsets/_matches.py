@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from addsup._amounts import Amount, from_fraction
+from addsup._amounts.exact import exact_total
 from addsup._arrays import as_integer
 from addsup._core import subsets as core
 from addsup._labels import Labels
@@ -19,7 +20,6 @@ from addsup.subsets._noise import Judge, kinds_of
 from addsup.subsets._units import (
     BITS,
     WHOLE,
-    exact_total,
     in_units,
     read_amounts,
     to_units,
@@ -163,7 +163,7 @@ def find_subsets(
         amount_of = {total: scale.amount(total) for total in set(sums)}
         totals = [amount_of[total] for total in sums]
     else:
-        totals = [from_fraction(exact_total(array, s), scale.kind, scale.places) for s in subsets]
+        totals = [from_fraction(exact_total(array[s]), scale.kind, scale.places) for s in subsets]
     keys = None
     if array is not amounts and (rows := Labels.of(amounts).rows) is not None:
         names = list(rows)

@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from addsup._amounts import Scale, to_fraction
+from addsup._amounts.exact import exact_total
 from addsup._errors import LimitError
-from addsup.subsets._units import Exact, exact_total
+from addsup.subsets._units import Exact
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -72,7 +73,7 @@ class Judge:
         return judge
 
     def __call__(self, subset: NDArray[np.int64]) -> bool:
-        miss = abs(exact_total(self._array, subset) - self._target) - self._tolerance
+        miss = abs(exact_total(self._array[subset]) - self._target) - self._tolerance
         self._misses += miss > 0
         if self._misses > _MOST_MISSES:
             raise LimitError(

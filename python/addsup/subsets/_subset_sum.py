@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addsup._amounts import Scale, as_amounts, from_fraction, to_fraction
+from addsup._amounts.exact import exact_total
 from addsup._arrays import as_integers, as_real, check_lengths, refuse
 from addsup._core import subsets as core
 from addsup._errors import InfeasibleError, LimitError
 from addsup._labels import Labels, common_labels
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._selection import Selection
-from addsup.subsets._units import WHOLE, Exact, exact_total, in_units, read_amounts, to_units
+from addsup.subsets._units import WHOLE, Exact, in_units, read_amounts, to_units
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -91,8 +92,8 @@ def subset_sum(
     if eps:
         refuse(array < 0, array, "amounts", "eps needs amounts that are not negative")
     most = None if copies is None else _read_copies(copies, array)
-    # Rounded up, so that whatever fits in units truly fits.
     usable, reach = _within_reach(array, target, most) if array.dtype.kind == "f" else (array, 0)
+    # Rounded up, so that whatever fits in units truly fits.
     units, scale = (array, WHOLE) if array.dtype.kind == "i" else to_units(usable, 1, reach)
     room, scale = in_units(target, "target", scale)
     if scale.exact:
@@ -213,16 +214,16 @@ def _solve_rounded(
     lost = int(times[above != below].astype(object).sum())
     gains = np.flatnonzero(above > 0)
     bound = min(
-        target, (best.bound + lost) * scale.resolution, exact_total(array, gains, times[gains])
+        target, (best.bound + lost) * scale.resolution, exact_total(array[gains], times[gains])
     )
-    value = exact_total(array, best.chosen, best.counts)
+    value = exact_total(array[best.chosen], best.counts)
     if value > target:
         try:
             best = _Best(*_solve(above, room, copies, eps, limits))
         except InfeasibleError:
             chosen = np.flatnonzero((below < 0) & (times > 0))
-            if exact_total(array, chosen, times[chosen]) > target:
+            if exact_total(array[chosen], times[chosen]) > target:
                 raise
             best = best._replace(chosen=chosen, counts=None if copies is None else times[chosen])
-        value = exact_total(array, best.chosen, best.counts)
+        value = exact_total(array[best.chosen], best.counts)
     return best, value, bound

@@ -1,7 +1,7 @@
 """The amounts of a subset problem as whole units, and the numbers they are compared with.
 
-The amounts alone set the unit. A target stays an exact number of units, whole or not, so however
-many digits it has it never makes the search finer.
+The amounts set the unit. A target stays an exact number of units, whole or not, so however many
+digits it has it never makes the search finer.
 """
 
 from __future__ import annotations
@@ -56,12 +56,3 @@ def in_units(number: Any, name: str, scale: Scale) -> tuple[Exact, Scale]:
     if kind != scale.kind:
         scale = scale._replace(kind=kind)
     return to_fraction(array.item()) / scale.resolution, scale
-
-
-def exact_total(
-    array: NDArray[Any], chosen: NDArray[np.int64], counts: NDArray[np.int64] | None = None
-) -> Fraction:
-    """Add up chosen amounts as they print, with no digit lost."""
-    times = [1] * len(chosen) if counts is None else counts.tolist()
-    terms = zip(array[chosen].tolist(), times, strict=True)
-    return sum((to_fraction(amount) * count for amount, count in terms), Fraction(0))

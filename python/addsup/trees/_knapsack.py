@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from addsup._amounts import to_fixed
+from addsup._amounts.exact import exact_total
 from addsup._arrays import check_lengths
 from addsup._core import trees as core
 from addsup._limits import Limits, Progress, check_eps
 from addsup._selection import Selection
 from addsup.trees._forest import Forest, method_number
-from addsup.trees._units import Weights, certify, exact_total, read_capacity, rounded_total
+from addsup.trees._units import Weights, certify, read_capacity, rounded_total
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

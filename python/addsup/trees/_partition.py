@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from addsup._amounts import Amount, to_fixed, to_fraction
+from addsup._amounts.exact import exact_total
 from addsup._core import trees as core
 from addsup._errors import InfeasibleError
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._results import Result, result
 from addsup.trees._forest import Forest, method_number
-from addsup.trees._units import Weights, certify, exact_total, read_capacity
+from addsup.trees._units import Weights, certify, read_capacity
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addsup._amounts import Amount, Scale, as_amounts, to_fixed, to_fraction
+from addsup._amounts.exact import exact_total
 from addsup._errors import InfeasibleError
 
 if TYPE_CHECKING:
@@ -38,13 +39,6 @@ def read_capacity(capacity: Any) -> int | Fraction | float:
     if exact < 0:
         raise InfeasibleError(f"capacity is {capacity}; nothing fits in a negative capacity")
     return exact
-
-
-def exact_total(amounts: NDArray[Any]) -> Fraction:
-    """Return the sum with no rounding."""
-    distinct, counts = np.unique(amounts, return_counts=True)
-    pairs = zip(distinct.tolist(), counts.tolist(), strict=True)
-    return sum((to_fraction(amount) * count for amount, count in pairs), Fraction(0))
 
 
 class Weights(NamedTuple):

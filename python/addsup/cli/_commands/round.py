@@ -91,8 +91,9 @@ def _keep_averages(
     """In a total row that adds up elsewhere, a figure among its parts is a rate or an average."""
     kept = []
     for line in sorted(down.parts.keys() - down.wrong):
+        leaves = down.leaves(np.array([line]))
         for k, stated in enumerate(cells[line]):
-            parts = [x for x in cells[down.leaves(np.array([line])), k] if x is not None]
+            parts = [x for x in cells[leaves, k] if x is not None]
             if stated is None or len(parts) < 2 or not min(parts) <= stated <= max(parts):
                 continue
             # Parts that were printed rounded may miss their total by half a unit each.

@@ -54,8 +54,10 @@ def read_series(table: Table, price: int, time: TimeColumns, skip_gaps: bool) ->
 
 def _refuse_empty_lines(table: Table) -> None:
     """In a file of one column, a missing price is an empty line. Double spacing is not."""
+    if table.width != 1:
+        return
     gaps = np.flatnonzero(table.grid.widths[table.rows[:-1] + 1] == 0)
-    if table.width == 1 and 0 < len(gaps) < len(table.rows) - 1:
+    if 0 < len(gaps) < len(table.rows) - 1:
         raise ValueError(
             f"row {table.rows[gaps[0]] + 2} is empty, which leaves a gap in the prices; "
             f"fill it in, {_SKIP}"

@@ -210,12 +210,14 @@ class Table:
                 f"{flag} {quoted(wanted)} could be {self.describe(found)}; "
                 f"give more of the name, or the number as '#{found[0] + 1}'"
             )
-        below = key in map(fold, self.grid.row(self.rows[0]))
-        raise ValueError(
+        problem = (
             f"{flag}: no column is {quoted(wanted)}; there are {self.describe(range(self.width))}"
-            + below
-            * f"; --header-rows {len(self.header) + 1} takes row {self.rows[0] + 1} for names"
         )
+        if key in map(fold, self.grid.row(self.rows[0])):
+            problem += (
+                f"; --header-rows {len(self.header) + 1} takes row {self.rows[0] + 1} for names"
+            )
+        raise ValueError(problem)
 
     def own_names(self, column: int) -> set[str]:
         """Return the header cells that a column does not share with its neighbours."""

@@ -18,9 +18,9 @@ from addsup.convex.storage._result import Schedule
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-# Less than this share of a level is far below rounding, and the core divides by it.
 _SHAVE = 1 - 2.0**-50  # forgives the rounding of 0.1 + 0.2
 _WIDEST_ROUNDING = 1e-6
+# Less than this share of a level is far below rounding, and the core divides by it.
 _LEAST_KEPT = 1e-30
 
 
