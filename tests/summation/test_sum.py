@@ -169,12 +169,15 @@ def test_complex_parts_are_summed_apart():
 def test_a_memory_map_is_not_copied(tmp_path):
     x = np.lib.format.open_memmap(tmp_path / "x.npy", "w+", ">f4", (1000, 2000))
     x[:] = 0.25
-    tracemalloc.start()
-    answers = addsup.sum(x[::-1, ::2]), addsup.mean(x.T, 0)[0], addsup.dot(x[0], x[1])
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert answers == (250_000, 0.25, 125)
-    assert peak < 100_000
+    peaks = []
+    # tracemalloc also counts what the rest of the process allocates. A copy would show every time.
+    for _ in range(3):
+        tracemalloc.start()
+        answers = addsup.sum(x[::-1, ::2]), addsup.mean(x.T, 0)[0], addsup.dot(x[0], x[1])
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert answers == (250_000, 0.25, 125)
+    assert min(peaks) < 100_000
 
 
 def test_calls_from_several_threads():
