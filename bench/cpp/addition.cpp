@@ -4,11 +4,11 @@
 #include <random>
 #include <vector>
 
-#include "addsup/summation/addition_tree.hpp"
+#include "addsup/addition/addition_tree.hpp"
 
 namespace {
 
-using addsup::summation::TreeMethod;
+using addsup::addition::TreeMethod;
 
 void addition_tree(benchmark::State& state, TreeMethod method, double least) {
   std::mt19937_64 random(0);
@@ -17,7 +17,7 @@ void addition_tree(benchmark::State& state, TreeMethod method, double least) {
   std::vector<std::int32_t> children(2 * x.size() - 2);
   addsup::Budget budget;
   for (auto _ : state) {
-    auto tree = addsup::summation::addition_tree(x, method, -1, children, budget);
+    auto tree = addsup::addition::addition_tree(x, method, -1, children, budget);
     benchmark::DoNotOptimize(tree);
   }
   state.SetItemsProcessed(state.iterations() * state.range(0));

@@ -1,5 +1,5 @@
 // Moran's chain search: exact, and condensed at several precisions.
-#include "addsup/subsets/chain.hpp"
+#include "addsup/chains/chain.hpp"
 
 #include <benchmark/benchmark.h>
 
@@ -9,7 +9,7 @@
 
 namespace {
 
-using addsup::subsets::Operation;
+using addsup::chains::Operation;
 
 void best_chain(benchmark::State& state) {
   std::mt19937 random(0);
@@ -19,7 +19,7 @@ void best_chain(benchmark::State& state) {
   std::iota(first.begin(), first.end(), 0);
   std::iota(last.begin(), last.end(), 1);
   const std::vector<std::int64_t> limit{(std::int64_t{1} << 60) + 1};
-  const addsup::subsets::ChainProblem problem{
+  const addsup::chains::ChainProblem problem{
       numbers,
       first,
       last,
@@ -30,7 +30,7 @@ void best_chain(benchmark::State& state) {
       limit[0],
       static_cast<int>(state.range(1))};
   addsup::Budget budget;
-  for (auto _ : state) benchmark::DoNotOptimize(addsup::subsets::best_chain(problem, budget));
+  for (auto _ : state) benchmark::DoNotOptimize(addsup::chains::best_chain(problem, budget));
 }
 
 BENCHMARK(best_chain)

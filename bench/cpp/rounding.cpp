@@ -4,10 +4,10 @@
 #include <utility>
 #include <vector>
 
+#include "addsup/amounts/steps.hpp"
 #include "addsup/rounding/random.hpp"
-#include "addsup/rounding/table.hpp"
-#include "addsup/rounding/two_way.hpp"
-#include "addsup/support/steps.hpp"
+#include "addsup/rounding/table/table.hpp"
+#include "addsup/rounding/two_way/two_way.hpp"
 
 namespace {
 

@@ -8,7 +8,7 @@
 #include <random>
 #include <vector>
 
-#include "addsup/convex/storage/schedule.hpp"
+#include "addsup/storage/schedule.hpp"
 
 namespace addsup::storage {
 namespace {

@@ -5,14 +5,14 @@
 #include <vector>
 
 #include "addsup/trees/knapsack.hpp"
-#include "addsup/trees/partition.hpp"
-#include "addsup/trees/row_kernel.hpp"
+#include "addsup/trees/left_right/row_kernel.hpp"
+#include "addsup/trees/partition/partition.hpp"
 
 // The same source as the kernel, one cell at a time.
 #if !defined(__clang__)
 #pragma GCC optimize("no-tree-vectorize")
 #endif
-#include "addsup/trees/row_lanes.hpp"
+#include "addsup/trees/left_right/row_lanes.hpp"
 
 namespace addsup::trees {
 namespace {

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from bench.peers.long_calls import OTHERS, SEARCHES
 from bench.peers.measure import Figure, Rows
+from tests.release.long_calls import OTHERS, SEARCHES
 
 _SECONDS = 5
 

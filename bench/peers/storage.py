@@ -1,10 +1,7 @@
 """Storage scheduling beside FLToptim and HiGHS. The real prices come from ADDSUP_DATA."""
 
-import csv
 import math
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import addsup
 from bench.peers.measure import Figure, Ratio, Rows, best_time, compare, peak_bytes, race
+from tests.storage.markets import market_prices
 
 Prices = NDArray[np.float64]
 YEAR = 8760
@@ -26,25 +24,6 @@ def hourly_prices(steps: int, seed: int) -> Prices:
     swings = 25 * np.sin(angle / 24) + 10 * np.sin(angle / 168) + 15 * np.sin(angle / YEAR)
     walk = np.cumsum(2 * rng.standard_normal(steps + 48))
     return (90 + swings + walk[48:] - walk[:-48] + 8 * rng.standard_normal(steps)).clip(min=1)
-
-
-def market_prices() -> dict[str, Prices]:
-    """Return the Dutch 2023 (ENTSO-E) and German 2024 (SMARD) prices, if the data is at hand."""
-    folder = os.environ.get("ADDSUP_DATA")
-    if not folder:
-        return {}
-
-    def column(name: str, delimiter: str, place: int) -> Prices:
-        with Path(folder, "prices", name).open(encoding="utf-8-sig") as file:
-            cells = [row[place] for row in csv.reader(file, delimiter=delimiter)][1:]
-        if delimiter == ";":
-            cells = [cell.replace(".", "").replace(",", ".") for cell in cells]
-        return np.array(cells, dtype=float)
-
-    return {
-        "Dutch": column("entsoe_NL_2023.csv", ",", 1),
-        "German": column("smard_2024_hourly.csv", ";", 2),
-    }
 
 
 def ours(price: Prices, capacity: float, efficiency: float, **more: Any) -> Callable[[], Any]:

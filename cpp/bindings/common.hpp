@@ -60,14 +60,16 @@ auto run(const Work& work) {
 // None, "time" or "memory": what addsup._limits.Limits.finish takes.
 py::object stop_reason(Stop stop);
 
-void bind_support(py::module_& module);
+void bind_amounts(py::module_& module);
+void bind_text(py::module_& module);
 void bind_summation(py::module_& module);
 void bind_addition(py::module_& module);
 void bind_rounding(py::module_& module);
-void bind_convex(py::module_& module);
+void bind_piecewise(py::module_& module);
+void bind_flow(py::module_& module);
 void bind_storage(py::module_& module);
 void bind_trees(py::module_& module);
 void bind_subsets(py::module_& module);
-void bind_chain(py::module_& module);
+void bind_chains(py::module_& module);
 
 }  // namespace addsup::bindings

@@ -30,15 +30,17 @@ void translate(std::exception_ptr failure) {
 PYBIND11_MODULE(_core, core) {
   py::register_local_exception_translator(translate);
   core.attr("cpu") = active_cpu() == Cpu::avx2 ? "avx2" : "baseline";
-  for (const auto& [name, bind] : {std::pair{"support", &bind_support},
+  for (const auto& [name, bind] : {std::pair{"amounts", &bind_amounts},
+                                   {"text", &bind_text},
                                    {"summation", &bind_summation},
                                    {"addition", &bind_addition},
                                    {"rounding", &bind_rounding},
-                                   {"convex", &bind_convex},
+                                   {"piecewise", &bind_piecewise},
+                                   {"flow", &bind_flow},
                                    {"storage", &bind_storage},
                                    {"trees", &bind_trees},
                                    {"subsets", &bind_subsets},
-                                   {"chain", &bind_chain}}) {
+                                   {"chains", &bind_chains}}) {
     py::module_ submodule = core.def_submodule(name);
     bind(submodule);
   }

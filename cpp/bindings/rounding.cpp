@@ -1,13 +1,12 @@
-// Bindings for the rounding family, and for the counting of steps that feeds it.
+// Bindings for the rounding family.
 #include <cstdint>
 #include <optional>
 
-#include "addsup/rounding/key_order.hpp"
-#include "addsup/rounding/shares.hpp"
-#include "addsup/rounding/table.hpp"
-#include "addsup/rounding/two_way.hpp"
-#include "addsup/rounding/vector.hpp"
-#include "addsup/support/steps.hpp"
+#include "addsup/rounding/table/table.hpp"
+#include "addsup/rounding/two_way/key_order.hpp"
+#include "addsup/rounding/two_way/two_way.hpp"
+#include "addsup/rounding/vector/shares.hpp"
+#include "addsup/rounding/vector/vector.hpp"
 #include "bindings/common.hpp"
 
 namespace addsup::bindings {
@@ -40,17 +39,6 @@ Table to_table(const py::tuple& fields) {
           fields[2].cast<std::size_t>(),
           view_at<std::int64_t>(fields, 3),
           view_at<std::int64_t>(fields, 4)};
-}
-
-template <class Number>
-py::tuple steps(const Array<Number>& x, std::int64_t numerator, std::int64_t divisor,
-                int exponent) {
-  Integers whole(x.size()), remainder(x.size());
-  const StepCounts counts =
-      run([&, wholes = mutable_view(whole), rests = mutable_view(remainder)](Budget& budget) {
-        return count_steps(view(x), {numerator, divisor, exponent}, wholes, rests, budget);
-      });
-  return py::make_tuple(whole, remainder, counts.denominator, counts.largest, counts.exact);
 }
 
 template <class Weight>
@@ -126,9 +114,6 @@ void bind_tables(py::module_& module) {
 }  // namespace
 
 void bind_rounding(py::module_& module) {
-  module.attr("TOO_MANY_STEPS") = kTooManySteps;
-  module.def("count_steps", &steps<double>);
-  module.def("count_steps", &steps<std::int64_t>);
   module.def("count_shares", &shares<double>);
   module.def("count_shares", &shares<std::int64_t>);
   bind_vectors(module);

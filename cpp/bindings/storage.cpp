@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "addsup/convex/storage/schedule.hpp"
+#include "addsup/storage/schedule.hpp"
 #include "bindings/common.hpp"
 
 namespace addsup::bindings {

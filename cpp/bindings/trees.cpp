@@ -1,6 +1,6 @@
 // Bindings for the trees family.
 #include "addsup/trees/knapsack.hpp"
-#include "addsup/trees/partition.hpp"
+#include "addsup/trees/partition/partition.hpp"
 #include "bindings/common.hpp"
 
 namespace addsup::bindings {
@@ -11,8 +11,8 @@ using Integers = Array<std::int64_t>;
 trees::Index find_cycle(const Integers& parent) {
   const auto parents = view(parent);
   return run([&](Budget& budget) {
-    trees::Meter meter(budget);
-    return trees::find_cycle(parents, meter);
+    Pacer pacer(budget);
+    return trees::find_cycle(parents, pacer);
   });
 }
 

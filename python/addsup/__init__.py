@@ -12,15 +12,10 @@ from addsup._errors import InfeasibleError, LimitError, UnboundedError
 
 if TYPE_CHECKING:
     from addsup._selection import Selection
-    from addsup.convex import (
-        ConvexPiecewise,
-        Flow,
-        NotSeriesParallelError,
-        flow_cost_curve,
-        isotonic,
-        series_parallel_flow,
-    )
-    from addsup.convex.storage import Schedule, schedule_storage
+    from addsup.addition import AdditionTree, addition_tree
+    from addsup.chains import Chain, best_chain
+    from addsup.flow import Flow, NotSeriesParallelError, flow_cost_curve, series_parallel_flow
+    from addsup.piecewise import ConvexPiecewise, isotonic
     from addsup.rounding import (
         RoundedTable,
         TwoWayRounding,
@@ -29,11 +24,10 @@ if TYPE_CHECKING:
         round_vector,
         split,
     )
-    from addsup.subsets import Chain, Matches, best_chain, find_subsets, subset_sum
+    from addsup.storage import Schedule, schedule_storage
+    from addsup.subsets import Matches, find_subsets, subset_sum
     from addsup.summation import (
         Accumulator,
-        AdditionTree,
-        addition_tree,
         cumsum,
         dot,
         group_sum,
@@ -84,43 +78,23 @@ __all__ = [
 ]
 
 _HOMES = {
-    "_selection": ("Selection",),
-    "convex": (
-        "ConvexPiecewise",
-        "Flow",
-        "NotSeriesParallelError",
-        "flow_cost_curve",
-        "isotonic",
-        "series_parallel_flow",
-    ),
-    "convex.storage": ("Schedule", "schedule_storage"),
-    "rounding": (
-        "RoundedTable",
-        "TwoWayRounding",
-        "round_table",
-        "round_two_way",
-        "round_vector",
-        "split",
-    ),
-    "subsets": ("Chain", "Matches", "best_chain", "find_subsets", "subset_sum"),
-    "summation": (
-        "Accumulator",
-        "AdditionTree",
-        "addition_tree",
-        "cumsum",
-        "dot",
-        "group_sum",
-        "mean",
-        "sum",
-    ),
-    "trees": ("Partition", "knapsack", "lukes_partitioning", "tree_knapsack", "tree_partition"),
+    "_selection": "Selection",
+    "addition": "AdditionTree addition_tree",
+    "chains": "Chain best_chain",
+    "flow": "Flow NotSeriesParallelError flow_cost_curve series_parallel_flow",
+    "piecewise": "ConvexPiecewise isotonic",
+    "rounding": "RoundedTable TwoWayRounding round_table round_two_way round_vector split",
+    "storage": "Schedule schedule_storage",
+    "subsets": "Matches find_subsets subset_sum",
+    "summation": "Accumulator cumsum dot group_sum mean sum",
+    "trees": "Partition knapsack lukes_partitioning tree_knapsack tree_partition",
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         for module, names in _HOMES.items():
-            if name in names:
+            if name in names.split():
                 globals()[name] = getattr(importlib.import_module(f"addsup.{module}"), name)
                 return globals()[name]
         raise AttributeError(f"module 'addsup' has no attribute {name!r}")

@@ -3,7 +3,8 @@ find_package(doctest REQUIRED)
 add_library(test_main OBJECT main.cpp)
 target_link_libraries(test_main PUBLIC doctest::doctest)
 
-foreach(folder support summation rounding convex storage trees subsets)
+foreach(folder support amounts text summation addition rounding piecewise flow storage trees subsets
+               chains)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(sources)
     add_executable(test_${folder} ${sources})

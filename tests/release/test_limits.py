@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bench.peers.long_calls import SEARCHES
+from tests.release.long_calls import SEARCHES
 
 CAPPED = """
 import re, resource, numpy, addsup
-from bench.peers.long_calls import OTHERS, SEARCHES
+from tests.release.long_calls import OTHERS, SEARCHES
 
 for name, make in (SEARCHES | OTHERS).items():
     if name == "sum":  # it needs no memory, and so would run to its end

@@ -171,7 +171,7 @@ def test_result_pickles_and_turns_into_json(capacity):
     for price in PRICE, pd.Series(PRICE, times):
         plan = schedule_storage(price, capacity, 1)
         stored = pickle.dumps(plan)
-        assert b"addsup.convex" not in stored
+        assert b"addsup.piecewise" not in stored
         assert pickle.loads(stored) == plan
         assert np.ravel(json.loads(json.dumps(plan.to_dict()))["profit"])[0] == 100
         assert len(repr(plan)) < 250

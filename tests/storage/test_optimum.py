@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from addsup import InfeasibleError, schedule_storage
-from bench.peers.storage import market_prices
 from tests.storage.cases import check, check_evidence, random_problem
+from tests.storage.markets import market_prices
 from tests.storage.oracle import best_profit, replay
 
 SEEDS = st.integers(0, 2**32)

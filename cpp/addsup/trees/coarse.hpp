@@ -17,9 +17,9 @@ inline std::int64_t unit_for(std::int64_t loss, Index nodes) {
 
 class Coarse {
  public:
-  Coarse(const Knapsack& original, std::int64_t unit, Meter& meter)
+  Coarse(const Knapsack& original, std::int64_t unit, Pacer& pacer)
       : original_(original), problem_(original), unit_(unit) {
-    lost_ = coarsen_values(problem_.nodes, unit, meter);
+    lost_ = coarsen_values(problem_.nodes, unit, pacer);
     for (Index v = 0; v < count(problem_.nodes); ++v) problem_.nodes[v].id = v;
   }
 

@@ -16,14 +16,14 @@ constexpr Index kClimbing = -2;
 // cycle, or kNone. Each parent is read once, so a caller who changes the array meanwhile cannot
 // send an index out of range.
 template <class Place>
-Index visit_parents_first(std::span<const std::int64_t> parent, Meter& meter, const Place& place) {
+Index visit_parents_first(std::span<const std::int64_t> parent, Pacer& pacer, const Place& place) {
   std::vector<Index> position(parent.size(), kNone);
   std::vector<Index> climb;
   Index placed = 0;
   for (Index start = 0; start < count(position); ++start) {
     Index node = start;
     while (node != kNone && position[node] == kNone) {
-      meter.poll();
+      pacer.poll();
       const std::int64_t above = parent[node];
       if (above < kNone || above >= count(position)) {
         throw std::invalid_argument("a parent is out of range");
@@ -34,7 +34,7 @@ Index visit_parents_first(std::span<const std::int64_t> parent, Meter& meter, co
     }
     if (node != kNone && position[node] == kClimbing) return node;
     for (Index above = node == kNone ? kNone : position[node]; !climb.empty(); climb.pop_back()) {
-      meter.poll();
+      pacer.poll();
       place(climb.back(), above);
       above = position[climb.back()] = placed++;
     }
@@ -48,12 +48,12 @@ void check_size(std::size_t nodes) {
 
 }  // namespace
 
-Index find_cycle(std::span<const std::int64_t> parent, Meter& meter) {
+Index find_cycle(std::span<const std::int64_t> parent, Pacer& pacer) {
   check_size(parent.size());
-  return visit_parents_first(parent, meter, [](Index, Index) {});
+  return visit_parents_first(parent, pacer, [](Index, Index) {});
 }
 
-Forest make_forest(const ForestArrays& arrays, Meter& meter) {
+Forest make_forest(const ForestArrays& arrays, Pacer& pacer) {
   const std::size_t size = arrays.weight.size();
   check_size(size);
   if (arrays.value.size() != size || (!arrays.parent.empty() && arrays.parent.size() != size) ||
@@ -77,10 +77,10 @@ Forest make_forest(const ForestArrays& arrays, Meter& meter) {
   };
   if (arrays.parent.empty()) {
     for (Index id = 0; id < static_cast<Index>(size); ++id) {
-      meter.poll();
+      pacer.poll();
       place(id, kNone);
     }
-  } else if (visit_parents_first(arrays.parent, meter, place) != kNone) {
+  } else if (visit_parents_first(arrays.parent, pacer, place) != kNone) {
     throw std::invalid_argument("the parents form a cycle");
   }
   constexpr std::int64_t kLargest = std::numeric_limits<std::int64_t>::max();
@@ -89,7 +89,7 @@ Forest make_forest(const ForestArrays& arrays, Meter& meter) {
   return forest;
 }
 
-Preorder make_preorder(const Forest& forest, Meter& meter) {
+Preorder make_preorder(const Forest& forest, Pacer& pacer) {
   struct Subtree {
     Index size = 1;
     Index largest = 0;  // the size of its largest child's subtree, until that child is placed
@@ -99,7 +99,7 @@ Preorder make_preorder(const Forest& forest, Meter& meter) {
   const Index size = count(forest);
   std::vector<Subtree> subtrees(size);
   for (Index v = size - 1; v >= 0; --v) {
-    meter.poll();
+    pacer.poll();
     if (forest[v].parent == kNone) continue;
     Subtree& above = subtrees[forest[v].parent];
     above.size += subtrees[v].size;
@@ -108,7 +108,7 @@ Preorder make_preorder(const Forest& forest, Meter& meter) {
   Preorder order{Forest(size), std::vector<Index>(size)};
   Subtree top;
   for (Index v = 0; v < size; ++v) {
-    meter.poll();
+    pacer.poll();
     Node node = forest[v];
     Subtree& own = subtrees[v];
     Subtree& above = node.parent == kNone ? top : subtrees[node.parent];
@@ -127,25 +127,25 @@ Preorder make_preorder(const Forest& forest, Meter& meter) {
   return order;
 }
 
-std::int64_t divide_by_gcd(Forest& forest, std::int64_t Node::* field, Meter& meter) {
+std::int64_t divide_by_gcd(Forest& forest, std::int64_t Node::* field, Pacer& pacer) {
   std::int64_t unit = 0;
   for (const Node& node : forest) {
-    meter.poll();
+    pacer.poll();
     if (unit == 0 || node.*field % unit != 0) unit = std::gcd(unit, node.*field);
     if (unit == 1) return 1;
   }
   if (unit == 0) return 1;
   for (Node& node : forest) {
-    meter.poll();
+    pacer.poll();
     node.*field /= unit;
   }
   return unit;
 }
 
-std::int64_t coarsen_values(Forest& forest, std::int64_t unit, Meter& meter) {
+std::int64_t coarsen_values(Forest& forest, std::int64_t unit, Pacer& pacer) {
   std::int64_t lost = 0;
   for (Node& node : forest) {
-    meter.poll();
+    pacer.poll();
     const std::int64_t units = floor_divide(node.value, unit);
     lost += static_cast<std::int64_t>(node.value - Int128{units} * unit);
     node.value = units;

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "addsup/trees/meter.hpp"
+#include "addsup/support/budget.hpp"
 
 namespace addsup::trees {
 
@@ -41,10 +41,10 @@ struct ForestArrays {
 };
 
 // A node that is its own ancestor, or kNone. O(n).
-Index find_cycle(std::span<const std::int64_t> parent, Meter& meter);
+Index find_cycle(std::span<const std::int64_t> parent, Pacer& pacer);
 
 // Checks the invariant, and gives each node its position in the arrays as id. O(n).
-Forest make_forest(const ForestArrays& arrays, Meter& meter);
+Forest make_forest(const ForestArrays& arrays, Pacer& pacer);
 
 // Depth-first order with each node's largest subtree last. A backward scan then has at most
 // log2(n) + 1 unfinished nodes at a time.
@@ -54,13 +54,13 @@ struct Preorder {
 };
 
 // O(n).
-Preorder make_preorder(const Forest& forest, Meter& meter);
+Preorder make_preorder(const Forest& forest, Pacer& pacer);
 
 // Counts `field` in units of its greatest common divisor, and returns that unit.
-std::int64_t divide_by_gcd(Forest& forest, std::int64_t Node::* field, Meter& meter);
+std::int64_t divide_by_gcd(Forest& forest, std::int64_t Node::* field, Pacer& pacer);
 
 // Replaces each value by value / unit, rounded down; returns the sum of the remainders.
-std::int64_t coarsen_values(Forest& forest, std::int64_t unit, Meter& meter);
+std::int64_t coarsen_values(Forest& forest, std::int64_t unit, Pacer& pacer);
 
 // The part `eps` of an amount that is not negative, rounded down.
 std::int64_t tolerance(double eps, std::int64_t amount);

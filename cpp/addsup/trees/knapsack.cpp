@@ -3,46 +3,46 @@
 
 #include <stdexcept>
 
-#include "addsup/trees/bottom_up.hpp"
+#include "addsup/trees/bottom_up/bottom_up.hpp"
 #include "addsup/trees/coarse.hpp"
-#include "addsup/trees/left_right.hpp"
-#include "addsup/trees/search.hpp"
+#include "addsup/trees/left_right/left_right.hpp"
+#include "addsup/trees/search/search.hpp"
 
 namespace addsup::trees {
 namespace {
 
 // Improves the answer by one exact pass over values counted in `unit`.
 void run_pass(const Knapsack& problem, std::int64_t unit, Method method, Selection& answer,
-              Meter& meter) {
-  const Coarse coarse(problem, unit, meter);
+              Pacer& pacer) {
+  const Coarse coarse(problem, unit, pacer);
   const std::int64_t target = coarse.target(answer.best.value);
   const Choice best = method == Method::bottom_up
-                          ? bottom_up(coarse.problem(), meter)
-                          : left_right(coarse.problem(), target, {}, meter).value_or(Choice());
+                          ? bottom_up(coarse.problem(), pacer)
+                          : left_right(coarse.problem(), target, {}, pacer).value_or(Choice());
   answer.bound =
       static_cast<std::int64_t>(std::min<Int128>(answer.bound, coarse.bound(best.value)));
   Choice restored = coarse.restore(best);
   if (restored.value > answer.best.value) answer.best = std::move(restored);
 }
 
-void run_scheme(Knapsack whole, Method method, double eps, Selection& answer, Meter& meter) {
+void run_scheme(Knapsack whole, Method method, double eps, Selection& answer, Pacer& pacer) {
   Reduced reduced{std::move(whole), {}};
-  drop_unfit(reduced, meter);
+  drop_unfit(reduced, pacer);
   const Knapsack& problem = reduced.open;
   // The relaxation gives the answer to return if a limit is reached.
-  const Relaxation relaxation = relax(problem, meter);
+  const Relaxation relaxation = relax(problem, pacer);
   answer.bound = relaxation.bound();
-  const Rounded rounded = round_down(problem, relaxation, meter);
+  const Rounded rounded = round_down(problem, relaxation, pacer);
   if (rounded.value > 0) answer.best = choice_of(problem.nodes, rounded.taken);
   if (eps == 0) {
-    meter.begin_stage(1);
-    return run_pass(problem, 1, method, answer, meter);
+    pacer.begin_stage(1);
+    return run_pass(problem, 1, method, answer, pacer);
   }
   while (answer.bound - answer.best.value > tolerance(eps, answer.best.value)) {
     const bool located = answer.best.value >= answer.bound / 2;
     const std::int64_t loss = located ? tolerance(eps, answer.best.value) : answer.bound / 4;
-    meter.begin_stage(located ? 1 : 0.1);
-    run_pass(problem, unit_for(loss, count(problem.nodes)), method, answer, meter);
+    pacer.begin_stage(located ? 1 : 0.1);
+    run_pass(problem, unit_for(loss, count(problem.nodes)), method, answer, pacer);
   }
 }
 
@@ -60,21 +60,21 @@ std::vector<Index> ascending(std::vector<Index> ids, std::size_t nodes) {
 Selection solve_knapsack(const ForestArrays& arrays, std::int64_t capacity, Method method,
                          double eps, Budget& budget) {
   if (capacity < 0) throw std::invalid_argument("the capacity is negative");
-  Meter meter(budget);
-  Knapsack problem{make_forest(arrays, meter), capacity};
+  Pacer pacer(budget, {kGrace, budget.memory_limit()});
+  Knapsack problem{make_forest(arrays, pacer), capacity};
   // Besides shortening the rows, this rounds the capacity and every bound down.
-  const std::int64_t weight_unit = divide_by_gcd(problem.nodes, &Node::weight, meter);
-  const std::int64_t value_unit = divide_by_gcd(problem.nodes, &Node::value, meter);
+  const std::int64_t weight_unit = divide_by_gcd(problem.nodes, &Node::weight, pacer);
+  const std::int64_t value_unit = divide_by_gcd(problem.nodes, &Node::value, pacer);
   problem.capacity /= weight_unit;
   Selection answer;
   if (method == Method::automatic) {
-    answer = search(std::move(problem), eps, meter);
+    answer = search(std::move(problem), eps, pacer);
   } else {
     answer.bound = positive_value(problem.nodes);
     try {
-      run_scheme(std::move(problem), method, eps, answer, meter);
-    } catch (const Halt& halt) {
-      answer.stop = halt.stop;
+      run_scheme(std::move(problem), method, eps, answer, pacer);
+    } catch (const Stopped& stopped) {
+      answer.stop = stopped.stop;
     }
   }
   if (answer.bound == answer.best.value) answer.stop = Stop::none;

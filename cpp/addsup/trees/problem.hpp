@@ -11,6 +11,9 @@
 
 namespace addsup::trees {
 
+// A few milliseconds that no time limit cuts short: enough for a first answer to most problems.
+constexpr std::size_t kGrace = std::size_t{1} << 21;
+
 enum class Method : std::uint8_t { automatic, left_right, bottom_up };
 
 struct Knapsack {

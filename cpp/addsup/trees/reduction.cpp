@@ -5,7 +5,7 @@ namespace addsup::trees {
 namespace {
 
 // `to` may be `from`, since a node never moves to a later position.
-void move_open(const Forest& from, const Fates& fates, Reduced& to, Meter& meter) {
+void move_open(const Forest& from, const Fates& fates, Reduced& to, Pacer& pacer) {
   const Index size = count(from);
   const auto kept = std::count(fates.begin(), fates.end(), Fate::open);
   Forest& open = to.open.nodes;
@@ -14,7 +14,7 @@ void move_open(const Forest& from, const Fates& fates, Reduced& to, Meter& meter
   std::vector<Index> position(size, kNone);
   Index next = 0;
   for (Index v = 0; v < size; ++v) {
-    meter.poll();
+    pacer.poll();
     if (fates[v] == Fate::taken) to.taken.add(from[v]);
     if (fates[v] != Fate::open) continue;
     const Index parent = from[v].parent == kNone ? kNone : position[from[v].parent];
@@ -25,18 +25,18 @@ void move_open(const Forest& from, const Fates& fates, Reduced& to, Meter& meter
   }
   open.resize(kept);
   to.open.capacity -= to.taken.weight - weight_before;
-  meter.tick(size);
+  pacer.spend(size);
 }
 
 }  // namespace
 
-void propagate(const Forest& forest, Fates& fates, Meter& meter) {
+void propagate(const Forest& forest, Fates& fates, Pacer& pacer) {
   for (Index v = count(forest) - 1; v >= 0; --v) {
     const Node& node = forest[v];
     const Fate rising = node.needed ? Fate::dropped : Fate::taken;
     if (fates[v] == rising && node.parent != kNone) fates[node.parent] = rising;
   }
-  meter.tick(forest.size());
+  pacer.spend(forest.size());
   for (Index v = 0; v < count(forest); ++v) {
     const Node& node = forest[v];
     const Fate falling = node.needed ? Fate::taken : Fate::dropped;
@@ -44,25 +44,25 @@ void propagate(const Forest& forest, Fates& fates, Meter& meter) {
   }
 }
 
-Reduced settled_copy(const Knapsack& problem, const Fates& fates, Meter& meter) {
+Reduced settled_copy(const Knapsack& problem, const Fates& fates, Pacer& pacer) {
   Reduced reduced;
   reduced.open.capacity = problem.capacity;
-  move_open(problem.nodes, fates, reduced, meter);
+  move_open(problem.nodes, fates, reduced, pacer);
   return reduced;
 }
 
-void settle(Reduced& problem, const Fates& fates, Meter& meter) {
-  move_open(problem.open.nodes, fates, problem, meter);
+void settle(Reduced& problem, const Fates& fates, Pacer& pacer) {
+  move_open(problem.open.nodes, fates, problem, pacer);
 }
 
-bool drop_unfit(Reduced& problem, Meter& meter) {
+bool drop_unfit(Reduced& problem, Pacer& pacer) {
   const Forest& forest = problem.open.nodes;
   std::vector<std::int64_t> load(forest.size());
   for (Index v = count(forest) - 1; v >= 0; --v) {
     load[v] += forest[v].weight;
     if (forest[v].needed) load[forest[v].parent] += load[v];
   }
-  meter.tick(forest.size());
+  pacer.spend(forest.size());
   Fates fates(forest.size());
   bool any = false;
   for (Index v = 0; v < count(forest); ++v) {
@@ -72,7 +72,7 @@ bool drop_unfit(Reduced& problem, Meter& meter) {
     fates[v] = unfit ? Fate::dropped : Fate::open;
     any |= unfit;
   }
-  if (any) settle(problem, fates, meter);
+  if (any) settle(problem, fates, pacer);
   return any;
 }
 

@@ -21,13 +21,13 @@ struct Reduced {
 };
 
 // Makes the fates consistent, given that they do not contradict each other. O(n).
-void propagate(const Forest& forest, Fates& fates, Meter& meter);
+void propagate(const Forest& forest, Fates& fates, Pacer& pacer);
 
 // Both O(n). The second works in place, and adds to what is already taken.
-Reduced settled_copy(const Knapsack& problem, const Fates& fates, Meter& meter);
-void settle(Reduced& problem, const Fates& fates, Meter& meter);
+Reduced settled_copy(const Knapsack& problem, const Fates& fates, Pacer& pacer);
+void settle(Reduced& problem, const Fates& fates, Pacer& pacer);
 
 // Drops each node that does not fit together with all that it needs; tells if any. O(n).
-bool drop_unfit(Reduced& problem, Meter& meter);
+bool drop_unfit(Reduced& problem, Pacer& pacer);
 
 }  // namespace addsup::trees

@@ -22,7 +22,7 @@ Gain passed_up(Gain advantage, bool needed) {
 // stands for the parent of the roots.
 template <class Gain>
 void find_advantages(const Node* nodes, Index size, Price price, std::vector<Gain>& advantage,
-                     Meter& meter) {
+                     Pacer& pacer) {
   advantage.assign(size + 1, 0);
   for (Index v = size - 1; v >= 0; --v) {
     const Node& node = nodes[v];
@@ -31,13 +31,13 @@ void find_advantages(const Node* nodes, Index size, Price price, std::vector<Gai
     advantage[v + 1] = own;
     if (node.parent != kNone) advantage[node.parent + 1] += passed_up(own, node.needed);
   }
-  meter.tick(size);
+  pacer.spend(size);
 }
 
 // Each round prices the undecided nodes at their mean value per weight. If their best closed set
 // fits, it is also in the best set at the critical price; if not, no other node is.
 template <class Gain>
-Price critical_price(const Knapsack& problem, Meter& meter) {
+Price critical_price(const Knapsack& problem, Pacer& pacer) {
   const Node* nodes = problem.nodes.data();
   Index size = count(problem.nodes);
   std::int64_t room = problem.capacity;
@@ -47,7 +47,7 @@ Price critical_price(const Knapsack& problem, Meter& meter) {
   std::vector<Index> position(size + 1, kNone);
   Price price;
   for (bool first = true;; first = false) {
-    find_advantages(nodes, size, price, advantage, meter);
+    find_advantages(nodes, size, price, advantage, pacer);
     std::int64_t weight = 0;
     std::int64_t value = 0;
     Index members = 0;
@@ -60,7 +60,7 @@ Price critical_price(const Knapsack& problem, Meter& meter) {
       value += node.value & -in;
       members += static_cast<Index>(in);
     }
-    meter.tick(size);
+    pacer.spend(size);
     const bool fits = weight <= room;
     if (first ? fits : members == 0) return price;
     if (fits) room -= weight;
@@ -77,7 +77,7 @@ Price critical_price(const Knapsack& problem, Meter& meter) {
       position[v + 1] = kept | (keep - 1);
       kept += keep;
     }
-    meter.tick(size);
+    pacer.spend(size);
     nodes = undecided.data();
     size = kept;
   }
@@ -104,11 +104,11 @@ Fates Relaxation::fates(Int128 gap) const {
   return fates;
 }
 
-Relaxation relax_at(const Knapsack& problem, Price price, Meter& meter) {
+Relaxation relax_at(const Knapsack& problem, Price price, Pacer& pacer) {
   const Forest& forest = problem.nodes;
   Relaxation relaxation{price, Int128{problem.capacity} * price.value, {}};
   std::vector<Int128>& margin = relaxation.margin;
-  find_advantages(forest.data(), count(forest), price, margin, meter);
+  find_advantages(forest.data(), count(forest), price, margin, pacer);
   // Margins overwrite advantages one place to the left.
   for (Index v = 0; v < count(forest); ++v) {
     const Node& node = forest[v];
@@ -123,16 +123,16 @@ Relaxation relax_at(const Knapsack& problem, Price price, Meter& meter) {
     margin[v] += passed_up(outside, !node.needed);
   }
   margin.pop_back();
-  meter.tick(forest.size());
+  pacer.spend(forest.size());
   return relaxation;
 }
 
-Relaxation relax(const Knapsack& problem, Meter& meter) {
+Relaxation relax(const Knapsack& problem, Pacer& pacer) {
   const Price price = gains_fit_64_bits(problem.nodes)
-                          ? critical_price<std::int64_t>(problem, meter)
-                          : critical_price<Int128>(problem, meter);
+                          ? critical_price<std::int64_t>(problem, pacer)
+                          : critical_price<Int128>(problem, pacer);
   const std::int64_t divisor = std::gcd(price.value, price.weight);
-  return relax_at(problem, {price.value / divisor, price.weight / divisor}, meter);
+  return relax_at(problem, {price.value / divisor, price.weight / divisor}, pacer);
 }
 
 std::vector<Index> needs_first(const Forest& forest) {
@@ -144,7 +144,7 @@ std::vector<Index> needs_first(const Forest& forest) {
   return order;
 }
 
-Rounded round_down(const Knapsack& problem, const Relaxation& relaxation, Meter& meter) {
+Rounded round_down(const Knapsack& problem, const Relaxation& relaxation, Pacer& pacer) {
   const Forest& forest = problem.nodes;
   Rounded rounded{std::vector<std::uint8_t>(forest.size())};
   std::int64_t room = problem.capacity;
@@ -154,7 +154,7 @@ Rounded round_down(const Knapsack& problem, const Relaxation& relaxation, Meter&
     room -= forest[v].weight & -in;
     rounded.value += forest[v].value & -in;
   }
-  meter.tick(forest.size());
+  pacer.spend(forest.size());
   if (relaxation.price.value == 0) return rounded;
   for (const Index v : needs_first(forest)) {
     if (relaxation.margin[v] != 0) continue;

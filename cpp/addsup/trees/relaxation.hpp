@@ -52,10 +52,10 @@ struct Relaxation {
 };
 
 // O(n).
-Relaxation relax_at(const Knapsack& problem, Price price, Meter& meter);
+Relaxation relax_at(const Knapsack& problem, Price price, Pacer& pacer);
 
 // At the critical price. Newton's method on a shrinking forest: about O(n) in all.
-Relaxation relax(const Knapsack& problem, Meter& meter);
+Relaxation relax(const Knapsack& problem, Pacer& pacer);
 
 // Every position once, each after all that it needs.
 std::vector<Index> needs_first(const Forest& forest);
@@ -67,7 +67,7 @@ struct Rounded {
   std::int64_t value = 0;
 };
 
-Rounded round_down(const Knapsack& problem, const Relaxation& relaxation, Meter& meter);
+Rounded round_down(const Knapsack& problem, const Relaxation& relaxation, Pacer& pacer);
 
 // The nodes whose flag is set.
 Choice choice_of(const Forest& forest, const std::vector<std::uint8_t>& taken);

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from addsup._arrays import as_real, native, refuse
-from addsup._core import support as core
+from addsup._core import amounts as core
 from addsup._errors import LimitError
 
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ from addsup._amounts.exact import (
     to_fraction,
     written_places,
 )
-from addsup._core import support as core
+from addsup._core import amounts as core
 from addsup._errors import LimitError
 
 if TYPE_CHECKING:

@@ -16,8 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addsup._amounts.exact import Amount, Kind, from_fraction, places_of, to_fraction
-from addsup._core import rounding as core
-from addsup._core import support
+from addsup._core import amounts as core
 from addsup._errors import LimitError
 
 if TYPE_CHECKING:
@@ -141,7 +140,7 @@ class Grid(NamedTuple):
     def _floats(self, counts: NDArray[Any]) -> NDArray[np.float64]:
         numerator, divisor, exponent = _factor(self.step)
         if divisor == 1 and abs(exponent) < 280 and _fit(counts, numerator, 2**63):
-            return support.from_units(counts if numerator == 1 else counts * numerator, -exponent)
+            return core.from_units(counts if numerator == 1 else counts * numerator, -exponent)
         numerator, denominator = self.step.as_integer_ratio()
         if denominator > 2**53 or not _fit(counts, numerator, 2**53):
             counts = counts.astype(object)

@@ -1,7 +1,6 @@
 """Correctly rounded sums: of arrays, along axes, by group, running, streamed and distributed."""
 
 from addsup.summation._accumulator import Accumulator
-from addsup.summation._addition_tree import AdditionTree, addition_tree
 from addsup.summation._cumsum import cumsum
 from addsup.summation._dot import dot
 from addsup.summation._groups import group_sum
@@ -9,8 +8,6 @@ from addsup.summation._sum import mean, sum
 
 __all__ = [
     "Accumulator",
-    "AdditionTree",
-    "addition_tree",
     "cumsum",
     "dot",
     "group_sum",

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from addsup._amounts import Kind, as_amounts, kind_of, to_fraction
-from addsup._core import support
+from addsup._core import amounts as core
 from addsup._errors import LimitError
 from addsup.summation._rational import largest, quotients
 
@@ -93,9 +93,9 @@ def _printed_units(values: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None
     if not np.isfinite(values).all():
         return None
     floats = as_amounts(values, "x").ravel()
-    places = support.decimal_places(floats)
+    places = core.decimal_places(floats)
     try:
-        return support.to_units(floats, places, 0)[0].reshape(values.shape), places
+        return core.to_units(floats, places, 0)[0].reshape(values.shape), places
     except LimitError:
         return None
 

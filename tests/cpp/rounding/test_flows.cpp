@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "addsup/rounding/network.hpp"
 #include "addsup/rounding/random.hpp"
+#include "addsup/rounding/table/network.hpp"
 
 using namespace addsup;
 using namespace addsup::rounding;

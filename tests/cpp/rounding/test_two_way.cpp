@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "addsup/rounding/random.hpp"
-#include "addsup/rounding/two_way.hpp"
+#include "addsup/rounding/two_way/two_way.hpp"
 
 using namespace addsup;
 using namespace addsup::rounding;

@@ -1,5 +1,5 @@
 // The whole recursion against a search over every whole level, alone and on several threads.
-#include "addsup/convex/storage/schedule.hpp"
+#include "addsup/storage/schedule.hpp"
 
 #include <doctest/doctest.h>
 

@@ -6,7 +6,7 @@
 #include <random>
 #include <vector>
 
-#include "addsup/convex/storage/sorted_segments.hpp"
+#include "addsup/storage/sorted_segments.hpp"
 
 namespace addsup::storage {
 namespace {

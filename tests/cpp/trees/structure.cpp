@@ -1,29 +1,29 @@
 // The invariants of margins, diagrams and row kernels.
 #include <set>
 
-#include "addsup/trees/diagram.hpp"
+#include "addsup/trees/left_right/diagram.hpp"
+#include "addsup/trees/left_right/row_kernel.hpp"
 #include "addsup/trees/relaxation.hpp"
-#include "addsup/trees/row_kernel.hpp"
 #include "sample.hpp"
 
 namespace addsup::trees {
 namespace {
 
-Diagram diagram_of(const Forest& forest, Meter& meter) {
-  const Preorder order = make_preorder(forest, meter);
+Diagram diagram_of(const Forest& forest, Pacer& pacer) {
+  const Preorder order = make_preorder(forest, pacer);
   std::vector<Index> roots;
   for (Index root = 0; root < count(forest); root = order.end[root]) roots.push_back(root);
-  return make_diagram(order, roots, meter);
+  return make_diagram(order, roots, pacer);
 }
 
 TEST_CASE("margins and the bound are those of enumeration, and the price is critical") {
   std::mt19937_64 random(1);
   Budget budget;
-  Meter meter(budget);
+  Pacer pacer(budget);
   for (int round = 0; round < 150; ++round) {
     const std::int64_t top = round % 2 == 0 ? 9 : std::int64_t{1} << 60;
     const Knapsack problem = sample(random, 7, 4, top, round % 3);
-    const Relaxation relaxation = relax(problem, meter);
+    const Relaxation relaxation = relax(problem, pacer);
     std::vector<std::array<Int128, 2>> best(7, {-(Int128{1} << 126), -(Int128{1} << 126)});
     each_closed_set(problem.nodes, [&](const auto& taken, std::int64_t weight, std::int64_t value) {
       for (Index v = 0; v < 7; ++v) {
@@ -47,10 +47,10 @@ TEST_CASE("margins and the bound are those of enumeration, and the price is crit
 TEST_CASE("a diagram has one path for each closed set") {
   std::mt19937_64 random(2);
   Budget budget;
-  Meter meter(budget);
+  Pacer pacer(budget);
   for (int round = 0; round < 60; ++round) {
     const Forest forest = sample(random, 9, 5, 9, round % 3).nodes;
-    const Diagram diagram = diagram_of(forest, meter);
+    const Diagram diagram = diagram_of(forest, pacer);
     std::vector<int> paths{1};
     for (Index v = 1; v < count(diagram); ++v) {
       paths.push_back(paths[diagram[v].skip] + paths[diagram[v].take]);
@@ -64,10 +64,10 @@ TEST_CASE("a diagram has one path for each closed set") {
 TEST_CASE("one direction gives a vertex a node, and few rows are ever live") {
   std::mt19937_64 random(3);
   Budget budget;
-  Meter meter(budget);
+  Pacer pacer(budget);
   for (int kind = 0; kind < 3; ++kind) {
     for (const Index reach : {1, 9, 4096}) {
-      const Diagram diagram = diagram_of(sample(random, 4096, reach, 9, kind).nodes, meter);
+      const Diagram diagram = diagram_of(sample(random, 4096, reach, 9, kind).nodes, pacer);
       CHECK((kind == 2 || diagram.size() == 4097));
       std::set<Index> live{0};
       std::size_t most = 0;

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from addsup import LimitError
-from addsup._core import support as core
+from addsup._core import text as core
 from addsup.cli._read.numerals import STORED, parse
 
 MOST_COLUMNS = 16_384

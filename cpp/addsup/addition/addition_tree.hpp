@@ -1,0 +1,43 @@
+// Problem: order the additions of n floats so that the worst-case rounding error is small. Each
+// addition errs by at most 2^-53 of its result, so the cost of a tree is the sum of the magnitudes
+// of its partial sums. The least cost is NP-hard to find when signs are mixed.
+//
+// Invariant: node i < n is x[i], and node n + k adds the earlier nodes children[2k] and
+// children[2k + 1]. The last node is the root.
+//
+// Hazards: the error bound holds only over the partial sums as computed, and only if it is itself
+// rounded upward. Algorithm 3 must join its groups by their sums, not their maxima as printed.
+//
+// Paper: Kao and Wang, "Linear-time approximation algorithms for computing numerical summation
+// with provably small errors".
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "addsup/support/budget.hpp"
+
+namespace addsup::addition {
+
+enum class TreeMethod : std::uint8_t { automatic, balanced, huffman, grouped, matched, optimal };
+
+// The subset search takes O(3^n) time.
+inline constexpr std::size_t kMostOptimalTerms = 20;
+inline constexpr std::size_t kMostTreeTerms = std::size_t{1} << 30;
+
+struct TreeReport {
+  TreeMethod method;
+  double value = 0;
+  double error_bound = 0;
+  double cost = 0;
+  double lower_bound = 0;  // on the cost of any tree, in exact arithmetic
+};
+
+// Fills `children`, which has 2 * (n - 1) places. `grouped` puts 2^levels terms in a group; a
+// negative `levels` asks for the paper's choice. O(n) for every method but `optimal`.
+// Throws std::invalid_argument for a term that is not finite, or for mixed signs under `huffman`
+// or `grouped`; LimitError for too many terms, or if the cost overflows.
+TreeReport addition_tree(std::span<const double> x, TreeMethod method, int levels,
+                         std::span<std::int32_t> children, Budget& budget);
+
+}  // namespace addsup::addition

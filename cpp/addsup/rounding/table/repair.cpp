@@ -1,0 +1,181 @@
+// Coordinate ascent on the potentials, its auction form, and the primal-dual method.
+#include "addsup/rounding/table/repair.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <functional>
+#include <tuple>
+
+namespace addsup::rounding {
+
+void Repair::focus(std::span<Arc> arcs, Int128 horizon, std::int64_t slack) {
+  slack_ = slack;
+  arcs_ = arcs;
+  horizon_ = horizon;
+  incidence_.index(balance_.excess.size(), arcs, pacer_);
+}
+
+// A potential stops midway between the last arc taken and the first left, so that a neighbour does
+// not simply hand the unit back.
+void Repair::sweep(std::int64_t grain) {
+  paced(balance_.excess.size(), pacer_, [&](std::size_t v) {
+    if (balance_.excess[v] == 0) return;
+    const int sign = balance_.excess[v] > 0 ? 1 : -1;
+    const auto [last_taken, first_left] = push_cheapest(static_cast<std::int32_t>(v), sign);
+    const std::int64_t half_gap = (first_left - last_taken) / (2 * grain) * grain;
+    balance_.potential[v] -= sign * (last_taken + half_gap);
+  });
+}
+
+void Repair::bid() {
+  const std::size_t goal = balance_.imbalance / 2;
+  for (std::size_t work = 0; work < 4 * arcs_.size() && balance_.imbalance > goal;) {
+    work += balance_.excess.size();
+    paced(balance_.excess.size(), pacer_, [&](std::size_t v) {
+      if (balance_.excess[v] <= 0) return;
+      const auto node = static_cast<std::int32_t>(v);
+      balance_.potential[v] -= push_cheapest(node, 1).first_left + slack_;
+      work += incidence_.at(node).size();
+    });
+  }
+}
+
+// Sends a node's excess, or fetches its shortfall, over as many of its cheapest arcs.
+Repair::Margin Repair::push_cheapest(std::int32_t node, int sign) {
+  const auto wanted = static_cast<std::size_t>(std::abs(balance_.excess[node]));
+  const std::span<const std::uint32_t> list = incidence_.at(node);
+  const std::size_t room = 2 * wanted + 16;
+  if (offers_.size() < room) offers_.resize(room);
+  Offer* const offers = offers_.data();
+  const auto cheaper = [](const Offer& a, const Offer& b) {
+    return std::tie(a.cost, a.crowding, a.arc) < std::tie(b.cost, b.crowding, b.arc);
+  };
+  auto limit = static_cast<std::int64_t>(std::min(horizon_, Int128{1} << 61));
+  std::size_t count = 0;
+  paced(list.size(), pacer_, [&, arcs = arcs_.data()](std::size_t k) {
+    const Arc& arc = arcs[list[k]];
+    const Int128 cost = balance_.reduced_cost(arc);
+    offers[count] = {static_cast<std::int64_t>(cost), sign * balance_.excess[arc.other(node)],
+                     list[k]};
+    count += static_cast<int>(serves(arc, node, sign)) & static_cast<int>(cost <= limit);
+    if (count == room) [[unlikely]] {
+      std::nth_element(offers, offers + wanted, offers + count, cheaper);
+      limit = offers[wanted].cost;
+      count = wanted + 1;
+    }
+  });
+  if (count > wanted) std::nth_element(offers, offers + wanted, offers + count, cheaper);
+  std::int64_t last_taken = 0;
+  for (const Offer& offer : std::span(offers, std::min(count, wanted))) {
+    last_taken = std::max(last_taken, offer.cost);
+    balance_.push(arcs_[offer.arc]);
+  }
+  return {last_taken, count > wanted ? offers[wanted].cost : last_taken};
+}
+
+bool Repair::route(bool from_senders) {
+  const int sign = from_senders ? 1 : -1;
+  labels_.resize(balance_.excess.size());
+  paced(labels_.size(), pacer_, [&](std::size_t v) {
+    if (sign * balance_.excess[v] > 0) reach(static_cast<std::int32_t>(v), 0, 0);
+  });
+  std::size_t found = 0;
+  const std::size_t useful = search(sign, found);
+  const bool far_enough = 4 * found >= balance_.imbalance;
+  const std::span<const std::int32_t> nodes(settled_.data(), useful);
+  for (const std::int32_t v : nodes) {
+    pacer_.poll();
+    balance_.potential[v] += sign * (labels_[v].distance - labels_[nodes.back()].distance);
+  }
+  for (const std::int32_t v : nodes) {
+    if (sign * balance_.excess[v] < 0) supply(v, sign);
+  }
+  for (const std::int32_t v : settled_) labels_[v] = {};
+  for (const auto& [distance, v] : far_) labels_[v] = {};
+  settled_.clear();
+  far_.clear();
+  return far_enough;
+}
+
+// A node that is no further than the one at hand is settled at once, and so ties go breadth first.
+void Repair::reach(std::int32_t node, Int128 distance, Int128 here) {
+  labels_[node].distance = distance;
+  if (distance == here) {
+    labels_[node].rank = static_cast<std::uint32_t>(settled_.size());
+    settled_.push_back(node);
+  } else {
+    far_.emplace_back(distance, node);
+    std::push_heap(far_.begin(), far_.end(), std::greater<>());
+  }
+}
+
+// All nodes at the least distance settle together. Were one to go first, the rest of the search
+// would rank behind it, and its one arc would be the only way back.
+void Repair::settle_nearest() {
+  const Int128 least = far_.front().first;
+  for (; !far_.empty() && far_.front().first == least; far_.pop_back()) {
+    pacer_.poll();
+    std::pop_heap(far_.begin(), far_.end(), std::greater<>());
+    if (labels_[far_.back().second].distance == least) reach(far_.back().second, least, least);
+  }
+}
+
+// Dijkstra's search from all sources, until it has `found` takers for half of their excess.
+// Returns how many nodes it settled up to the last taker.
+std::size_t Repair::search(int sign, std::size_t& found) {
+  std::size_t useful = 0;
+  for (std::size_t k = 0; 4 * found < balance_.imbalance; ++k) {
+    while (k == settled_.size()) {
+      if (far_.empty()) return useful;
+      settle_nearest();
+    }
+    const std::int32_t node = settled_[k];
+    const Int128 here = labels_[node].distance;
+    if (sign * balance_.excess[node] < 0) {
+      found += std::abs(balance_.excess[node]);
+      useful = k + 1;
+    }
+    pacer_.poll(incidence_.at(node).size());
+    for (const std::uint32_t a : incidence_.at(node)) {
+      const Arc& arc = arcs_[a];
+      const std::int32_t next = arc.other(node);
+      const Int128 there = here + length(arc);
+      // One branch that is seldom taken, in place of two that are toss-ups.
+      const int shorter = static_cast<int>(serves(arc, node, sign)) &
+                          static_cast<int>(there < labels_[next].distance);
+      if (shorter != 0 && there <= horizon_) reach(next, there, here);
+    }
+  }
+  return useful;
+}
+
+// Walks back to the sources over arcs that cost nothing, always to a node settled earlier. No arc
+// is tried twice in one search.
+void Repair::supply(std::int32_t target, int sign) {
+  path_.clear();
+  for (std::int32_t node = target; balance_.excess[target] != 0;) {
+    pacer_.poll();
+    const std::span<const std::uint32_t> list = incidence_.at(node);
+    Label& label = labels_[node];
+    if (sign * balance_.excess[node] > 0) {
+      for (const std::uint32_t a : path_) balance_.push(arcs_[a]);
+      path_.clear();
+      node = target;
+    } else if (label.tried < list.size()) {
+      const std::uint32_t a = list[label.tried++];
+      const Arc& arc = arcs_[a];
+      if (serves(arc, node, -sign) && labels_[arc.other(node)].rank < label.rank &&
+          length(arc) == 0) {
+        path_.push_back(a);
+        node = arc.other(node);
+      }
+    } else if (path_.empty()) {
+      return;
+    } else {
+      node = arcs_[path_.back()].other(node);
+      path_.pop_back();
+    }
+  }
+}
+
+}  // namespace addsup::rounding

@@ -1,0 +1,100 @@
+// Ways to move excess through a set of unit arcs at least cost. None lets the imbalance grow.
+//
+// An arc points the way it can still be pushed, and its value is the cost of that push. Pushing
+// reverses it. Invariant: no arc of the set has a reduced cost below -slack, so with no slack and
+// no excess the state is optimal for the set. Potentials are 128 bits wide, since a long path adds
+// many 60-bit costs.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "addsup/rounding/table/network.hpp"
+
+namespace addsup::rounding {
+
+struct Balance {
+  std::vector<Int128> potential;
+  std::vector<std::int32_t> excess;  // the units that a node has yet to send
+  std::size_t imbalance = 0;         // the sum of the magnitudes of the excesses
+
+  [[nodiscard]] Int128 reduced_cost(const Arc& arc) const {
+    return arc.value + potential[arc.tail] - potential[arc.head];
+  }
+
+  void push(Arc& arc) {
+    imbalance += (excess[arc.tail]-- > 0 ? -1 : 1) + (excess[arc.head]++ < 0 ? -1 : 1);
+    arc = {arc.head, arc.tail, -arc.value};
+  }
+};
+
+class Repair {
+ public:
+  static constexpr Int128 kUnlimited = Int128{1} << 120;
+
+  Repair(Balance& balance, Budget& budget) : balance_(balance), pacer_(budget) {}
+
+  // Works on these arcs from now on. All others cost more than `horizon`, so no one move of a
+  // potential goes further. The slack is 0 or a power of two.
+  void focus(std::span<Arc> arcs, Int128 horizon, std::int64_t slack);
+
+  // Balances each node in turn through its own cheapest arcs, at its neighbours' expense.
+  // Potentials move by whole grains where the costs allow, which preserves ties.
+  void sweep(std::int64_t grain);
+
+  // A few such passes over the senders alone, each outbidding its neighbours by the slack.
+  void bid();
+
+  // Sends excess along shortest paths, searching from the senders or else from the receivers.
+  // Returns whether half of the other kind lay within the horizon; the imbalance has then fallen.
+  bool route(bool from_senders);
+
+ private:
+  struct Offer {
+    std::int64_t cost;
+    std::int32_t crowding;  // the excess at the far end, which breaks ties
+    std::uint32_t arc;
+  };
+
+  struct Label {
+    Int128 distance = kUnlimited;
+    std::uint32_t rank = ~std::uint32_t{0};  // the node's place in settled_
+    std::uint32_t tried = 0;
+  };
+
+  struct Margin {
+    std::int64_t last_taken, first_left;  // reduced costs
+  };
+
+  Margin push_cheapest(std::int32_t node, int sign);
+  void reach(std::int32_t node, Int128 distance, Int128 here);
+  void settle_nearest();
+  std::size_t search(int sign, std::size_t& found);
+  void supply(std::int32_t target, int sign);
+
+  // What a search pays for an arc: its reduced cost, raised to the next multiple of any slack.
+  [[nodiscard]] Int128 length(const Arc& arc) const {
+    return (balance_.reduced_cost(arc) & -std::max<std::int64_t>(slack_, 1)) + slack_;
+  }
+
+  // Whether a node whose excess has this sign can use the arc.
+  static bool serves(const Arc& arc, std::int32_t node, int sign) {
+    return (sign > 0 ? arc.tail : arc.head) == node;
+  }
+
+  Balance& balance_;
+  Pacer pacer_;
+  std::span<Arc> arcs_;
+  Int128 horizon_ = kUnlimited;
+  std::int64_t slack_ = 0;
+  Incidence incidence_;
+  std::vector<Offer> offers_;
+  HugeVector<Label> labels_;
+  std::vector<std::int32_t> settled_;
+  std::vector<std::pair<Int128, std::int32_t>> far_;  // a heap of the nodes not yet settled
+  std::vector<std::uint32_t> path_;
+};
+
+}  // namespace addsup::rounding

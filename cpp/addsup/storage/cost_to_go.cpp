@@ -1,0 +1,130 @@
+// The moves between the sorted segments and the envelope, and the stretch of self-discharge.
+#include "addsup/storage/cost_to_go.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace addsup::storage {
+namespace {
+
+constexpr double kLeastScale = 1e-60;
+
+}  // namespace
+
+void CostToGo::convolve(std::span<Segment> chain) {
+  Range wanted = pieces_ > 1 ? slopes_ : Range{kInfinity, -kInfinity};
+  for (Segment& leg : chain) {
+    leg = stored(leg);
+    wanted = {std::min(wanted.low, leg.slope), std::max(wanted.high, leg.slope)};
+  }
+  std::vector<Segment>& segments = envelope_.segments;
+  moving_.clear();
+  sorted_.erase_slopes(std::nextafter(wanted.low, kInfinity),
+                       std::nextafter(wanted.high, -kInfinity), [&](Segment segment) {
+                         pacer_.spend();
+                         (segment.slope <= slopes_.low ? moving_ : segments).push_back(segment);
+                       });
+  segments.insert(segments.begin(), moving_.begin(), moving_.end());
+  slopes_ = wanted;
+  convolve_envelope(chain);
+}
+
+void CostToGo::convolve_envelope(std::span<const Segment> chain) {
+  const Frame frame{lowest_ + unit_ * sorted_.length_up_to(slopes_.low), unit_};
+  envelope_.convolve(chain, frame, policy_, pacer_);
+  settle();
+}
+
+// Restores the invariant, handing back the segments at each end that are in order again.
+void CostToGo::settle() {
+  std::vector<Segment>& segments = envelope_.segments;
+  pacer_.spend(segments.size());
+  slopes_ = {kInfinity, -kInfinity};
+  pieces_ = 1;
+  for (std::size_t i = 1; i < segments.size(); ++i) {
+    const bool peak = segments[i].slope < segments[i - 1].slope;
+    pieces_ += peak ? 1 : 0;
+    slopes_.low = std::min(slopes_.low, peak ? segments[i].slope : kInfinity);
+    slopes_.high = std::max(slopes_.high, peak ? segments[i - 1].slope : -kInfinity);
+  }
+  const auto hand_back = [&](Segment segment) {
+    pacer_.spend();
+    sorted_.insert(segment);
+  };
+  auto first = segments.begin();
+  for (; first != segments.end() && first->slope <= slopes_.low; ++first) hand_back(*first);
+  segments.erase(segments.begin(), first);
+  for (; !segments.empty() && segments.back().slope >= slopes_.high; segments.pop_back()) {
+    hand_back(segments.back());
+  }
+  envelope_length_ = 0;
+  for (const Segment& segment : segments) envelope_length_ += segment.length;
+}
+
+// Returns what is still to be cut from the sorted segments.
+double CostToGo::trim_through_envelope(double length) {
+  const double before = sorted_.length_up_to(slopes_.low);
+  if (length <= before) return length;
+  sorted_.erase_slopes(-kInfinity, slopes_.low,
+                       [&](Segment cut) { cost_ += cut.length * cut.slope; });
+  length -= before;
+  std::vector<Segment>& segments = envelope_.segments;
+  auto first = segments.begin();
+  while (first != segments.end() && length > 0) {
+    const double cut = std::min(length, first->length);
+    cost_ += cut * first->slope;
+    length -= cut;
+    first->length -= cut;
+    if (first->length == 0) ++first;
+  }
+  segments.erase(segments.begin(), first);
+  settle();
+  return length;
+}
+
+void CostToGo::truncate_envelope(double position) {
+  const double before = sorted_.length_up_to(slopes_.low);
+  if (position >= before + envelope_length_) return sorted_.truncate(position - envelope_length_);
+  sorted_.erase_slopes(slopes_.high, kInfinity, [](Segment) {});
+  std::vector<Segment>& segments = envelope_.segments;
+  std::size_t kept = 0;
+  for (double left = position - before; kept < segments.size() && left > 0; ++kept) {
+    segments[kept].length = std::min(segments[kept].length, left);
+    left -= segments[kept].length;
+  }
+  segments.resize(kept);
+  sorted_.truncate(position);
+  settle();
+}
+
+void CostToGo::stretch_and_truncate(double kept, double width) {
+  scale_ *= kept;
+  unit_ = 1 / scale_;
+  if (pieces_ > 1) {
+    truncate_envelope(width * scale_);
+  } else {
+    sorted_.truncate(width * scale_);
+  }
+  if (scale_ < kLeastScale) fold_scale();
+}
+
+void CostToGo::fold_scale() {
+  moving_.clear();
+  sorted_.erase_slopes(-kInfinity, kInfinity, [&](Segment segment) {
+    pacer_.spend();
+    moving_.push_back(segment);
+  });
+  for (std::vector<Segment>* segments : {&moving_, &envelope_.segments}) {
+    for (Segment& segment : *segments) segment = {segment.length * unit_, segment.slope * scale_};
+  }
+  for (const Segment& segment : moving_) sorted_.insert(segment);
+  scale_ = unit_ = 1;
+  settle();
+}
+
+void CostToGo::simplify(std::size_t most_pieces) {
+  envelope_.simplify(most_pieces, pacer_);
+  settle();
+}
+
+}  // namespace addsup::storage

@@ -1,0 +1,72 @@
+// The marginal value of stored energy in a convex problem, and the bound that it proves.
+// Values m are optimal when each trade is the best at m[t], and m[t] = kept * m[t + 1] except that
+// it may rise after a full store and fall after an empty one. A forward sweep narrows each m[t] to
+// the range that the steps so far allow; a backward sweep picks the least, which is the gain from
+// one more unit. Picking backward multiplies by `kept` and never divides, so errors die out.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+
+#include "addsup/storage/branchless.hpp"
+#include "addsup/storage/levels.hpp"
+#include "addsup/storage/problem.hpp"
+#include "addsup/support/budget.hpp"
+
+namespace addsup::storage {
+
+class Marginals {
+ public:
+  explicit Marginals(std::span<double> values)
+      : values_(values), highs_(new double[values.size()]) {}
+
+  // Step t trades best at any value in `best`. `room` is how far it leaves the level above its
+  // lowest and below its highest, and is not positive where the level is at that limit.
+  void note(std::size_t t, double kept, Range best, Range room) {
+    if (kept != 1) carried_ = (carried_ + Pair{-kUnderflow, kUnderflow}) / kept;
+    const Pair allowed = lesser(greater(carried_, twice(best.low)), twice(best.high));
+    const auto at_limit = Pair{room.low, room.high} <= Pair{};
+    carried_ = at_limit ? Pair{-kInfinity, kInfinity} : allowed;
+    // A full store takes the low end, if there is one, whatever follows.
+    const Pair low = twice(allowed[0]);
+    values_[t] = allowed[0];
+    highs_[t] = ((at_limit & (low > -kInfinity)) ? low : allowed)[1];
+  }
+
+  // Settles the values once every step is noted, and returns the most that any plan can earn.
+  // best_gain(t, m) is the most that step t alone can earn if stored energy trades at m. The bound
+  // is weak duality, and holds whatever the values are.
+  template <class BestGain>
+  double settle(const Problem& problem, const Levels& levels, Budget& budget, BestGain best_gain) {
+    Pacer pacer(budget);
+    double later = problem.final_value;  // what a unit left after this step is worth
+    double gain = later;
+    double bound = 0;
+    for (std::size_t t = problem.steps; t-- > 0;) {
+      pacer.poll();
+      const double value = std::min(std::max(later, values_[t]), highs_[t]);
+      // A store that must charge at full power anyway gains from a unit only afterwards.
+      if (!levels.recovers(t)) gain = value;
+      values_[t] = (gain + kNegligible) - kNegligible;  // a plain 0 for anything smaller
+      gain *= problem.kept[t];
+      const Range range = levels.after(t);
+      const double rise = later - value;
+      bound += best_gain(t, value) + std::max(rise * range.low, rise * range.high);
+      later = problem.kept[t] * value;
+    }
+    return bound + later * problem.initial;
+  }
+
+ private:
+  // A value of 0 may be one that underflowed, and must not be carried forward as exact for ever.
+  static constexpr double kUnderflow = 1e-305;
+  static constexpr double kNegligible = 1e-250;
+
+  std::span<double> values_;
+  std::unique_ptr<double[]> highs_;
+  Pair carried_{-kInfinity, kInfinity};
+};
+
+}  // namespace addsup::storage

@@ -1,0 +1,79 @@
+// Bindings for the conversions behind addsup._amounts.
+#include <cstdint>
+
+#include "addsup/amounts/decimal.hpp"
+#include "addsup/amounts/steps.hpp"
+#include "addsup/amounts/words.hpp"
+#include "bindings/common.hpp"
+
+namespace addsup::bindings {
+namespace {
+
+using Floats = Array<double>;
+using Integers = Array<std::int64_t>;
+
+template <class Number>
+py::tuple steps(const Array<Number>& x, std::int64_t numerator, std::int64_t divisor,
+                int exponent) {
+  Integers whole(x.size()), remainder(x.size());
+  const StepCounts counts =
+      run([&, wholes = mutable_view(whole), rests = mutable_view(remainder)](Budget& budget) {
+        return count_steps(view(x), {numerator, divisor, exponent}, wholes, rests, budget);
+      });
+  return py::make_tuple(whole, remainder, counts.denominator, counts.largest, counts.exact);
+}
+
+void bind_words(py::module_& module) {
+  module.def("to_words", [](const Floats& x, int exponent) {
+    Integers words({x.size(), py::ssize_t{2}});
+    run([&, to = mutable_view(words)](Budget& budget) { to_words(view(x), exponent, to, budget); });
+    return words;
+  });
+  module.def("from_words", [](const Integers& words, int exponent) {
+    Floats x(words.size() / 2);
+    run([&, to = mutable_view(x)](Budget& budget) {
+      from_words(view(words), exponent, to, budget);
+    });
+    return x;
+  });
+}
+
+void bind_decimal(py::module_& module) {
+  module.def("widen_as_printed", [](const Array<float>& x) {
+    Array<double> out(x.size());
+    run([&, to = mutable_view(out)](Budget& budget) { widen_as_printed(view(x), to, budget); });
+    return out;
+  });
+  module.def("decimal_places", [](const Array<double>& x) {
+    return run([&](Budget& budget) { return decimal_places(view(x), budget); });
+  });
+  module.def("to_units", [](const Array<double>& x, int places, int direction) {
+    const Rounding rounding = direction == 0  ? Rounding::nearest
+                              : direction < 0 ? Rounding::down
+                                              : Rounding::up;
+    Array<std::int64_t> out(x.size());
+    const bool exact = run([&, to = mutable_view(out)](Budget& budget) {
+      return to_units(view(x), places, rounding, to, budget);
+    });
+    return py::make_tuple(out, exact);
+  });
+  module.def("from_units", [](const Array<std::int64_t>& units, int places) {
+    Array<double> out(units.size());
+    run([&, to = mutable_view(out)](Budget& budget) {
+      from_units(view(units), places, to, budget);
+    });
+    return out;
+  });
+}
+
+}  // namespace
+
+void bind_amounts(py::module_& module) {
+  bind_decimal(module);
+  bind_words(module);
+  module.attr("TOO_MANY_STEPS") = kTooManySteps;
+  module.def("count_steps", &steps<double>);
+  module.def("count_steps", &steps<std::int64_t>);
+}
+
+}  // namespace addsup::bindings

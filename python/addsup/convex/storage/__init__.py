@@ -1,6 +1,0 @@
-"""Running a battery or a reservoir against prices."""
-
-from addsup.convex.storage._result import Schedule
-from addsup.convex.storage._schedule import schedule_storage
-
-__all__ = ["Schedule", "schedule_storage"]
