@@ -83,10 +83,11 @@ _HOMES = {
     "chains": "Chain best_chain",
     "flow": "Flow NotSeriesParallelError flow_cost_curve series_parallel_flow",
     "piecewise": "ConvexPiecewise isotonic",
-    "rounding": "RoundedTable TwoWayRounding round_table round_two_way round_vector split",
-    "storage": "Schedule schedule_storage",
-    "subsets": "Matches find_subsets subset_sum",
-    "summation": "Accumulator cumsum dot group_sum mean sum",
+    "rounding": "RoundedSums RoundedTable TwoWayRounding round_sums round_table round_two_way "
+    "round_vector split",
+    "storage": "Schedule backtest_storage schedule_storage",
+    "subsets": "Match Matches Reconciliation find_subsets reconcile subset_sum",
+    "summation": "Accumulator cumsum dot group_mean group_sum mean rolling std sum var",
     "trees": "Partition knapsack lukes_partitioning tree_knapsack tree_partition",
 }
 

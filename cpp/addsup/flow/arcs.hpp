@@ -17,6 +17,7 @@ namespace addsup::flow {
 
 using piecewise::Curve;
 using piecewise::Outline;
+using piecewise::Workspace;
 
 struct ArcColumns {
   Words lower;  // empty if all are zero

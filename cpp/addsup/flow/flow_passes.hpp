@@ -21,7 +21,6 @@ namespace addsup::flow {
 using piecewise::Segment;
 using piecewise::Shares;
 using piecewise::Sharing;
-using piecewise::Workspace;
 
 template <class Stack>
 auto pop(Stack& stack) {
