@@ -11,6 +11,7 @@ from addsup._about import __version__, cpu_path
 from addsup._errors import InfeasibleError, LimitError, UnboundedError
 
 if TYPE_CHECKING:
+    from addsup._input import set_output
     from addsup._selection import Selection
     from addsup.addition import AdditionTree, addition_tree
     from addsup.chains import Chain, best_chain
@@ -70,6 +71,7 @@ __all__ = [
     "round_vector",
     "schedule_storage",
     "series_parallel_flow",
+    "set_output",
     "split",
     "subset_sum",
     "sum",
@@ -78,6 +80,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "_input": "set_output",
     "_selection": "Selection",
     "addition": "AdditionTree addition_tree",
     "chains": "Chain best_chain",

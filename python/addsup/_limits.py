@@ -11,7 +11,7 @@ from collections.abc import Callable
 from types import FrameType
 from typing import Literal
 
-from addsup._arrays import as_floats
+from addsup._input import as_floats
 
 DEFAULT_MEMORY = 2 * 2**30
 

@@ -13,9 +13,12 @@ def is_instance(x: object, module: str, name: str) -> bool:
     return kind is not None and isinstance(x, kind)
 
 
-def has_pandas_dtype(x: object) -> bool:
-    """Tell a column whose type is one of pandas' own: nullable, categorical and so on."""
-    return is_instance(getattr(x, "dtype", None), "pandas.api.extensions", "ExtensionDtype")
+def type_name(x: object) -> str:
+    """Name the type of x with its library, as in ``pint.Quantity``."""
+    library = type(x).__module__.partition(".")[0]
+    return (
+        type(x).__name__ if library in ("builtins", "__main__") else f"{library}.{type(x).__name__}"
+    )
 
 
 def is_null(item: object) -> bool:

@@ -11,8 +11,12 @@ from typing import Any, ClassVar, TypeVar, dataclass_transform
 
 import numpy as np
 
-from addsup._labels import is_pandas
+from addsup._input import is_container, read
+from addsup._input.door import is_frame_library
+from addsup._input.from_pandas import is_bare_column, is_pandas
+from addsup._input.from_xarray import is_xarray
 from addsup._stored import check_format, public
+from addsup._types import Answer, Array, Foreign
 
 _SHOWN = 6
 _Class = TypeVar("_Class", bound=type)
@@ -40,11 +44,11 @@ class Result:
         """Return the fields as plain JSON types.
 
         Arrays become lists. ``Decimal``, ``Fraction`` and infinities become strings, so that
-        nothing is rounded, and NaN becomes ``None``. The labels of pandas fields stand under
-        ``"axes"``, and ``"format"`` gives the version of this layout.
+        nothing is rounded, and NaN becomes ``None``. The labels of pandas and xarray fields
+        stand under ``"axes"``, and ``"format"`` gives the version of this layout.
         """
         fields = {k: v for k, v in self._fields().items() if not k.startswith("_")}
-        axes = {k: v.axes for k, v in fields.items() if is_pandas(v)}
+        axes = {k: labels for k, v in fields.items() if (labels := _axes(v))}
         plain: dict[str, Any] = to_plain({"format": self._FORMAT, **fields})
         return {**plain, "axes": to_plain(axes)} if axes else plain
 
@@ -72,7 +76,13 @@ class Result:
         self.__dict__.update(state["fields"])
 
 
-def to_plain(value: Any) -> Any:
+def _axes(field: Foreign) -> list[object]:
+    if is_xarray(field):
+        return [axis.keys for axis in read(field, "a field").labels.axes]
+    return list(field.axes) if is_pandas(field) else []
+
+
+def to_plain(value: Foreign) -> Answer:
     """Convert a value as `Result.to_dict` describes."""
     if isinstance(value, np.datetime64 | np.timedelta64):
         return str(value)
@@ -93,31 +103,36 @@ def to_plain(value: Any) -> Any:
         return plain
     if isinstance(value, list | tuple):
         return [to_plain(item) for item in value]
-    if hasattr(value, "to_dict") and not is_pandas(value):
-        return value.to_dict()
-    if hasattr(value, "__array__"):
-        array = np.asarray(value)
+    if is_container(value):
+        array = _values(value)
         if array.dtype.kind in "biu" or (array.dtype.kind == "f" and np.isfinite(array).all()):
             return array.tolist()
         return to_plain(array.astype(str).tolist() if array.dtype.kind in "mM" else array.tolist())
-    return str(value)
+    return value.to_dict() if hasattr(value, "to_dict") else str(value)
 
 
-def _plain_key(key: Any) -> str:
+def _values(field: object) -> Array:
+    """Return a field as an array. The labels of pandas go through here too, and may be texts."""
+    if isinstance(field, np.ndarray) or is_pandas(field) or is_bare_column(field):
+        return np.asarray(field)
+    return read(field, "a field").with_nan()
+
+
+def _plain_key(key: object) -> str:
     import json
 
     plain = to_plain(key)
     return plain if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
 
 
-def brief(value: Any) -> str:
+def brief(value: object) -> str:
     """Show a field on one line: in full if it is small, else by its size."""
     if isinstance(value, int) and value.bit_length() > 256:
         return f"<{value.bit_length()}-bit integer>"
     if isinstance(value, np.generic):
         return repr(value.item())
-    if isinstance(value, np.ndarray) or is_pandas(value):
-        array = np.asarray(value)
+    if is_container(value):
+        array = _values(value)
         if array.size <= _SHOWN:
             return repr(array.tolist())
         return f"<{' x '.join(map(str, array.shape))} values>"
@@ -130,9 +145,11 @@ def brief(value: Any) -> str:
     return repr(value)
 
 
-def _same(a: Any, b: Any) -> bool:
-    if is_pandas(a):
+def _same(a: Foreign, b: Foreign) -> bool:
+    if hasattr(a, "equals") and type(a) is type(b) and not is_frame_library(a):
         return bool(a.equals(b))
+    if is_container(a) and not isinstance(a, np.ndarray):
+        return type(a) is type(b) and _same(_values(a), _values(b))
     if isinstance(a, Mapping):
         return isinstance(b, Mapping) and a.keys() == b.keys() and all(_same(a[k], b[k]) for k in a)
     if isinstance(a, list | tuple):

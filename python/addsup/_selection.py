@@ -6,11 +6,9 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 from addsup._results import Result, result
+from addsup._types import Integers
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
     from addsup._amounts import Amount
 
 
@@ -34,10 +32,10 @@ class Selection(Result):
         Labels of the chosen items, where the input was a dict or a pandas Series.
     """
 
-    chosen: NDArray[np.int64]
+    chosen: Integers
     value: Amount
     weight: Amount
     bound: Amount
     optimal: bool
-    counts: NDArray[np.int64] | None = None
+    counts: Integers | None = None
     keys: list[Hashable] | None = None

@@ -140,7 +140,7 @@ def test_subtotals_on_both_axes_are_refused():
         (X, {"row_groups": [1, 2]}, ValueError, "length 2, but x has 4 rows"),
         (X, {"column_groups": "abc"}, TypeError, "must list a label"),
         (X, {"row_groups": [{}] * 4}, TypeError, "must be hashable"),
-        (pd.DataFrame(X), {"row_groups": pd.Series(1, [3, 2, 1, 0])}, ValueError, "align"),
+        (pd.DataFrame(X), {"row_groups": pd.Series(1, [3, 2, 1, 9])}, ValueError, "align"),
     ],
 )
 def test_bad_input(x, options, error, message):

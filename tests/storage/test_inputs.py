@@ -92,10 +92,13 @@ def test_data_frames_have_a_column_a_scenario():
     assert plan.profit.to_dict() == {"calm": 1, "wild": 8}
     assert plan.level.equals(pd.DataFrame([[1.0] * 2, [0] * 2, [0] * 2], *prices.axes))
     assert schedule_storage(prices["wild"], [[1], [2]], 2).charge.loc["a"].tolist() == [1, 2]
+    assert schedule_storage(prices, 1, 1, sell_price=prices[["wild", "calm"]][::-1]).level.equals(
+        plan.level
+    )
     with pytest.raises(ValueError, match="different labels"):
-        schedule_storage(prices, 1, 1, sell_price=prices[["wild", "calm"]])
+        schedule_storage(prices, 1, 1, sell_price=prices.rename(columns={"calm": "flat"}))
     with pytest.raises(ValueError, match="different labels"):
-        schedule_storage(prices, 1, 1, load=pd.Series(0, list("cba")))
+        schedule_storage(prices, 1, 1, load=pd.Series(0, list("cbx")))
 
 
 def test_calls_from_several_threads():
@@ -180,8 +183,8 @@ def test_result_pickles_and_turns_into_json(capacity):
 def test_a_dict_of_one_value_a_scenario_goes_by_its_labels():
     initial = {"b": 2, "a": 0}
     assert schedule_storage([10, 50], 2, 1, initial=initial).profit == {"b": 60, "a": 40}
-    with pytest.raises(ValueError, match="another order"):
-        schedule_storage(pd.DataFrame({"a": [10, 50], "b": [10, 50]}), 2, 1, initial=initial)
+    plan = schedule_storage(pd.DataFrame({"a": [10, 50], "b": [10, 50]}), 2, 1, initial=initial)
+    assert plan.profit.to_dict() == {"a": 40, "b": 60}
 
 
 def test_a_level_one_rounding_above_the_capacity_is_the_capacity():

@@ -120,10 +120,8 @@ def test_pandas_labels_are_kept():
     assert addsup.sum(frame) == 7
     assert addsup.sum(frame, 0, keepdims=True).to_dict("list") == {"a": [4], "b": [3]}
     assert addsup.cumsum({"p": 1, "q": 2}) == {"p": 1, "q": 3}
-    with pytest.raises(ValueError, match="labels"):
-        addsup.dot(frame.a, frame.a[::-1])
-    with pytest.raises(ValueError, match="labels"):
-        addsup.dot({"p": 1, "q": 2}, {"q": 1, "p": 5})
+    assert addsup.dot(frame.a, frame.a[::-1]) == (frame.a**2).sum()
+    assert addsup.dot({"p": 1, "q": 2}, {"q": 1, "p": 5}) == 7
     with pytest.raises(ValueError, match="labels"):
         addsup.dot(frame, frame.a)
 

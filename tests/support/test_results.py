@@ -7,11 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from addsup import Selection
-from addsup._labels import common_labels, unlabelled
 from addsup._results import to_plain
 
 
@@ -46,16 +44,3 @@ def test_plain_types_lose_nothing():
     assert to_plain({("a", 1): np.array([[np.nan, 1]])}) == {'["a", 1]': [[None, 1.0]]}
     with pytest.raises(ValueError, match="same key"):
         to_plain({1: 0, "1": 0})
-
-
-def test_labels_must_agree():
-    a = pd.Series([1, 2], index=["x", "y"])
-    assert common_labels(a=a, b={"x": 0, "y": 0}, c=[1, 2]).pick([1]) == ["y"]
-    with pytest.raises(ValueError, match="a and b have different labels"):
-        common_labels(a=a, b=a[::-1])
-
-
-def test_nullable_integers_are_not_rounded():
-    values = unlabelled(pd.Series([2**60 + 1, None], dtype="Int64"))
-    assert values[0] == 2**60 + 1
-    assert np.isnan(values[1])

@@ -12,25 +12,31 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from addsup._amounts.exact import (
-    Amount,
     Kind,
+    as_amounts,
+    common_denominator,
+    exact_total,
     from_fraction,
     kind_of,
     places_of,
     to_fraction,
     written_places,
 )
+from addsup._arrays import largest
 from addsup._core import amounts as core
 from addsup._errors import LimitError
+from addsup._types import (
+    Amount,
+    Array,
+    Integers,
+)
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
+_KINDS = ("int", "float", "decimal", "fraction")
 _ROUNDERS: dict[int, Callable[[Fraction], int]] = {-1: math.floor, 0: round, 1: math.ceil}
 
 
@@ -42,31 +48,57 @@ class Scale(NamedTuple):
     exact: bool = True
     places: int = 0  # as the Decimal inputs were written, so that 1.50 comes back as 1.50
 
+    @classmethod
+    def of_places(cls, places: int) -> Scale:
+        """Return the scale of decimals that are counted in their last place."""
+        return cls(Fraction(1, 10**places), "decimal", True, places)
+
+    def in_units(self, number: object, name: str) -> tuple[int | Fraction, Scale]:
+        """Return one number in units, whole or not, and the scale with the type that it adds.
+
+        However many digits a target has, it so never makes a search finer.
+        """
+        if self is WHOLE and (type(number) is int or type(number) is np.int64):
+            return int(number), self
+        array = as_amounts(number, name, 0)
+        kind = max(self.kind, kind_of(array), key=_KINDS.index)
+        scale = self if kind == self.kind else self._replace(kind=kind)
+        return to_fraction(array.item()) / self.resolution, scale
+
+    def total(self, amounts: Array) -> Amount:
+        """Return the sum of amounts that were rounded to fit this scale, as the caller's type."""
+        if amounts.dtype.kind == "f":
+            return math.fsum(amounts.tolist())
+        return from_fraction(exact_total(amounts), self.kind, self.places)
+
     def amount(self, units: int) -> Amount:
         """Return so many units as the caller's type."""
         if self.kind == "int" and self.resolution == 1:
             return int(units)
         return from_fraction(int(units) * self.resolution, self.kind, self.places)
 
-    def amounts(self, units: NDArray[np.int64]) -> NDArray[Any]:
+    def amounts(self, units: Integers) -> Array:
         """Return an array of units as the caller's type."""
         if self.kind == "int" and self.resolution == 1:
             return units
         places = places_of(self.resolution.denominator)
         if self.kind == "float" and places is not None:
             factor = int(self.resolution * 10**places)
-            if factor * max(int(units.max(initial=1)), -int(units.min(initial=0))) < 2**63:
+            if factor * max(largest(units), 1) < 2**63:
                 return core.from_units(units.ravel() * factor, places).reshape(units.shape)
         values = [self.amount(count) for count in units.ravel().tolist()]
         return np.array(values, float if self.kind == "float" else object).reshape(units.shape)
 
 
+WHOLE = Scale(Fraction(1), "int")
+
+
 def to_fixed(
-    amounts: Mapping[str, NDArray[Any]],
+    amounts: Mapping[str, Array],
     *,
     bits: int = 63,
     directions: Mapping[str, int] | None = None,
-) -> tuple[list[NDArray[np.int64]], Scale]:
+) -> tuple[list[Integers], Scale]:
     """Put named results of `as_amounts` on one scale; return their units in the same order.
 
     The magnitudes of the units sum to less than ``2**bits``. Floats finer than the resolution go
@@ -79,7 +111,7 @@ def to_fixed(
     if any(array.dtype.kind == "O" for array in arrays):
         converted = _convert_objects(arrays, toward, kind, bits)
     elif kind == "int":
-        converted = (arrays, Scale(Fraction(1), kind)) if _fits(arrays, bits) else None
+        converted = (arrays, WHOLE) if _fits(arrays, bits) else None
     else:
         converted = _convert_floats(arrays, toward, bits)
     if converted is None:
@@ -90,9 +122,9 @@ def to_fixed(
     return converted
 
 
-def _fits(units: list[NDArray[np.int64]], bits: int) -> bool:
+def _fits(units: list[Integers], bits: int) -> bool:
     """Tell exactly whether the magnitudes sum to less than 2**bits."""
-    rough = sum(a.size * max(int(a.max()), -int(a.min())) for a in units if a.size)
+    rough = sum(a.size * largest(a) for a in units)
     if rough < 1 << bits:
         return True
     magnitudes = np.concatenate([np.abs(a.ravel()).view(np.uint64) for a in units])
@@ -110,15 +142,15 @@ def _finest_places(magnitude: Fraction, count: int, bits: int) -> int:
 
 
 def _convert_floats(
-    arrays: list[NDArray[Any]], toward: list[int], bits: int
-) -> tuple[list[NDArray[np.int64]], Scale] | None:
+    arrays: list[Array], toward: list[int], bits: int
+) -> tuple[list[Integers], Scale] | None:
     places = max(core.decimal_places(a) for a in arrays if a.dtype.kind == "f")
     sizes = np.abs(np.concatenate([a.ravel() for a in arrays], dtype=np.float64))
-    if largest := float(sizes.max(initial=0)):
-        # Whole multiples of largest / 2^20, rounded up: a bound that no summation order changes.
+    if most := float(sizes.max(initial=0)):
+        # Whole multiples of most / 2^20, rounded up: a bound that no summation order changes.
         with np.errstate(under="ignore"):
-            coarse = int(np.ceil(sizes / largest * 2**20).astype(np.int64).sum()) + 1
-        magnitude = max(Fraction(largest), to_fraction(largest)) * coarse / 2**20
+            coarse = int(np.ceil(sizes / most * 2**20).astype(np.int64).sum()) + 1
+        magnitude = max(Fraction(most), to_fraction(most)) * coarse / 2**20
         places = min(places, _finest_places(magnitude, sizes.size, bits))
     units, exact = [], True
     for array, direction in zip(arrays, toward, strict=True):
@@ -138,17 +170,15 @@ def _convert_floats(
 
 
 def _convert_objects(
-    arrays: list[NDArray[Any]], toward: list[int], kind: Kind, bits: int
-) -> tuple[list[NDArray[np.int64]], Scale] | None:
+    arrays: list[Array], toward: list[int], kind: Kind, bits: int
+) -> tuple[list[Integers], Scale] | None:
     items = [item for array in arrays for item in array.ravel().tolist()]
     values = [to_fraction(item) for item in items]
     is_float = [isinstance(item, float | np.floating) for item in items]
     pairs = list(zip(values, is_float, strict=True))
-    per_one = 1
-    for denominator in {value.denominator for value, loose in pairs if not loose}:
-        per_one = math.lcm(per_one, denominator)
-        if per_one.bit_length() > 2**16:
-            return None
+    per_one = common_denominator(value.denominator for value, loose in pairs if not loose)
+    if per_one is None:
+        return None
     if kind != "fraction":
         per_one = 10 ** (places_of(per_one) or 0)
     extra = max(

@@ -7,20 +7,32 @@ are. Where remainders have more digits than that, `Steps.exact` says so.
 
 from __future__ import annotations
 
-import decimal
 import math
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from addsup._amounts.exact import Amount, Kind, from_fraction, places_of, to_fraction
+from addsup._amounts.exact import (
+    Kind,
+    common_denominator,
+    from_fraction,
+    places_of,
+    to_fraction,
+    written_places,
+)
+from addsup._arrays import largest
 from addsup._core import amounts as core
 from addsup._errors import LimitError
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._input.data import multiples, objects
+from addsup._types import (
+    Amount,
+    Array,
+    Floats,
+    Integers,
+    Number,
+)
 
 _FINEST = 10**18
 _FULL_BITS = 4096
@@ -29,15 +41,15 @@ _FULL_BITS = 4096
 class Steps(NamedTuple):
     """Flat amounts, each ``(whole + remainder / denominator) * step``."""
 
-    whole: NDArray[Any]  # int64 if no sum of floors or ceilings can overflow, else objects
-    remainder: NDArray[np.int64]
+    whole: Array  # int64 if no sum of floors or ceilings can overflow, else objects
+    remainder: Integers
     denominator: int
     exact: bool
     # Remainders of objects before they lost digits, with their denominator, up to 4,096 bits.
-    full: tuple[NDArray[Any], int] | None = None
+    full: tuple[Array, int] | None = None
 
 
-def to_steps(amounts: NDArray[Any], step: Fraction) -> Steps:
+def to_steps(amounts: Array, step: Fraction) -> Steps:
     """Count the steps in a result of `as_amounts`. Objects hold no NaN; a float NaN counts as 0."""
     flat = amounts.ravel()
     numerator, divisor, exponent = _factor(step)
@@ -53,14 +65,14 @@ def to_steps(amounts: NDArray[Any], step: Fraction) -> Steps:
     return Steps(wholes, remainder, one, exact and not (rests * one % bases).any())
 
 
-def ratios(amounts: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def ratios(amounts: Array) -> tuple[Array, Array]:
     """Return the numerators and denominators of flat finite amounts, as Python integers."""
     pairs = np.empty((len(amounts), 2), object)
     pairs.ravel()[:] = [part for amount in amounts.tolist() for part in _ratio(amount)]
     return pairs[:, 0], pairs[:, 1]
 
 
-def _ratio(amount: Any) -> tuple[int, int]:
+def _ratio(amount: Number) -> tuple[int, int]:
     if type(amount) is float:
         amount = Decimal(repr(amount))
     if type(amount) is int or (type(amount) is Decimal and abs(amount.adjusted()) < 400):
@@ -79,31 +91,30 @@ def _factor(step: Fraction) -> tuple[int, int, int]:
     return numerator, step.denominator // decimal_part, exponent
 
 
-def _roomy(whole: NDArray[Any]) -> NDArray[Any]:
+def _roomy(whole: Array) -> Array:
     """Return whole steps as int64 if their sums fit, else as objects."""
     sizes = np.abs(whole)
     fits = (sizes.sum() if whole.dtype.kind == "O" else sizes.sum(dtype=float)) < 2**62
     return whole.astype(np.int64 if fits else object, copy=False)
 
 
-def _divide(amounts: NDArray[Any], step: Fraction) -> tuple[NDArray[Any], ...]:
+def _divide(amounts: Array, step: Fraction) -> tuple[Array, ...]:
     """Return whole steps, remainders and the remainders' own denominators."""
     numerators, denominators = ratios(amounts)
     numerators, bases = numerators * step.denominator, denominators * step.numerator
     return numerators // bases, numerators % bases, bases
 
 
-def _rescale(rests: NDArray[Any], bases: NDArray[Any], one: int) -> NDArray[np.int64]:
-    scaled: NDArray[np.int64] = np.maximum((rests * one // bases).astype(np.int64), rests != 0)
+def _rescale(rests: Array, bases: Array, one: int) -> Integers:
+    scaled: Integers = np.maximum((rests * one // bases).astype(np.int64), rests != 0)
     return scaled
 
 
-def _count_objects(amounts: NDArray[Any], step: Fraction) -> Steps:
+def _count_objects(amounts: Array, step: Fraction) -> Steps:
     whole, rests, bases = _divide(amounts, step)
-    common = 1
-    for base in set((bases // np.gcd(rests, bases)).tolist()):
-        if (common := math.lcm(common, base)).bit_length() > _FULL_BITS:
-            return Steps(_roomy(whole), _rescale(rests, bases, _FINEST), _FINEST, False)
+    common = common_denominator((bases // np.gcd(rests, bases)).tolist(), _FULL_BITS)
+    if common is None:
+        return Steps(_roomy(whole), _rescale(rests, bases, _FINEST), _FINEST, False)
     if common > _FINEST:
         full = rests * common // bases, common
         return Steps(_roomy(whole), _rescale(rests, bases, _FINEST), _FINEST, False, full)
@@ -122,22 +133,27 @@ class Grid(NamedTuple):
         """Return any number of steps as the caller's type."""
         return from_fraction(steps * self.step, self.kind, self.places)
 
-    def amounts(self, counts: NDArray[Any]) -> NDArray[Any]:
+    def amounts(self, counts: Array) -> Array:
         """Return flat whole numbers of steps as the caller's type."""
         if self.kind == "float":
             return self._floats(counts)
         if self.kind == "int":
             return self._integers(counts)
         unit = self.amount(1)
-        values = np.empty(len(counts), object)
         if isinstance(unit, Decimal):
-            multiply = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX).multiply
-            values[:] = [multiply(unit, count) for count in counts.tolist()]
-        else:
-            values[:] = [self.amount(count) for count in counts.tolist()]
-        return values
+            return multiples(counts, unit)
+        return objects([self.amount(count) for count in counts.tolist()])
 
-    def _floats(self, counts: NDArray[Any]) -> NDArray[np.float64]:
+    def in_last_place(self, counts: Array) -> tuple[Integers, int] | None:
+        """Return steps as counts of a Decimal's last place, and its places, if 64 bits do."""
+        if not isinstance(unit := self.amount(1), Decimal):
+            return None
+        places = written_places([unit])
+        factor = int(self.step * 10**places)
+        fits = places <= 18 and _fit(counts, factor, 2**63)
+        return (counts if factor == 1 else counts * factor, places) if fits else None
+
+    def _floats(self, counts: Array) -> Floats:
         numerator, divisor, exponent = _factor(self.step)
         if divisor == 1 and abs(exponent) < 280 and _fit(counts, numerator, 2**63):
             return core.from_units(counts if numerator == 1 else counts * numerator, -exponent)
@@ -149,7 +165,7 @@ class Grid(NamedTuple):
         except OverflowError:
             raise LimitError("a rounded figure is too large for a 64-bit float") from None
 
-    def _integers(self, counts: NDArray[Any]) -> NDArray[Any]:
+    def _integers(self, counts: Array) -> Array:
         numerator, denominator = self.step.as_integer_ratio()
         if denominator >= 2**63 or not _fit(counts, numerator, 2**63):
             counts = counts.astype(object)
@@ -160,10 +176,10 @@ class Grid(NamedTuple):
             return values
 
 
-def _fit(counts: NDArray[Any], factor: int, limit: int) -> bool:
+def _fit(counts: Array, factor: int, limit: int) -> bool:
     """Tell whether the counts are int64, and stay under the limit when multiplied."""
     if counts.dtype.kind == "O":
         return False
     if factor == 1 and limit == 2**63:
         return True
-    return factor * max(int(counts.max(initial=1)), -int(counts.min(initial=0))) < limit
+    return factor * max(largest(counts), 1) < limit

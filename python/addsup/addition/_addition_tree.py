@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from addsup._arrays import as_floats, as_integer, check_choice, native
+from addsup._arrays import as_integer, check_choice, native
 from addsup._core import addition as core
+from addsup._input import as_floats
 from addsup._results import Result, result
 
 if TYPE_CHECKING:

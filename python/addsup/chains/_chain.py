@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -15,10 +15,8 @@ from addsup._arrays import check_choice, refuse
 from addsup._errors import InfeasibleError, LimitError
 from addsup._limits import Limits, Progress, check_eps
 from addsup._results import Result, result
+from addsup._types import Array
 from addsup.chains import _chain_forms as forms
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 _Multipliers = Literal["one", "positive", "signs", "integer"]
 _Order = Literal["given", "repeat"]
@@ -73,7 +71,7 @@ def _digits(number: int) -> str:
     return format(Decimal(number), "f")
 
 
-def _whole(array: NDArray[Any], name: str) -> list[int]:
+def _whole(array: Array, name: str) -> list[int]:
     if array.dtype.kind == "i":
         return array.ravel().tolist()
     values = [to_fraction(item) for item in array.flat]
@@ -131,7 +129,7 @@ def _chain(
 @overload
 def best_chain(
     numbers: Any,
-    limit: Sequence[Any] | NDArray[Any],
+    limit: Sequence[Any] | Array,
     operations: Collection[str] = ...,
     *,
     multipliers: _Multipliers = ...,

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from addsup._amounts import Amount, as_amounts
-from addsup._arrays import as_floats, as_real, as_threads
-from addsup._core import flow as core
-from addsup._labels import Labels, common_labels
+from addsup._amounts.noise import FEW_OPERATIONS
+from addsup._arrays import ByLabel, as_threads
+from addsup._core import piecewise as core
+from addsup._input import Data, Keys, Labels, Pairing, as_floats, as_real, read, read_keys
 from addsup._results import Result, result
+from addsup._types import Answer, Foreign, Number, Numbers
 from addsup.flow._arcs import read_arcs
-from addsup.flow._nodes import Edges, by_name, has_names, is_networkx, named, numbered
+from addsup.flow._networkx import Edges, attribute, is_networkx
+from addsup.flow._nodes import by_name, named, numbered
 from addsup.flow._solver import solve_past_huge_bounds
 from addsup.piecewise._piecewise import ConvexPiecewise
-from addsup.piecewise._points import noise_of
 
 
 class _Omitted:
@@ -26,7 +29,9 @@ class _Omitted:
         return "..."
 
 
-_OMITTED: Any = _Omitted()
+_OMITTED: Foreign = _Omitted()
+_Bounds = Numbers | Number | None
+_Costs = Numbers | Number | ConvexPiecewise
 
 
 @result
@@ -46,20 +51,22 @@ class Flow(Result):
         side of the arc's flow. Only differences within a connected component have a meaning.
     """
 
-    flow: Any
+    flow: Answer
     cost: Amount
-    potential: Any
+    potential: Answer
 
 
 def series_parallel_flow(
-    tail: Any,
-    head: Any = _OMITTED,
-    cost: Any = _OMITTED,
-    capacity: Any = _OMITTED,
-    supply: Any = _OMITTED,
+    tail: Numbers,
+    head: Numbers = _OMITTED,
+    cost: _Costs = _OMITTED,
+    capacity: _Bounds = _OMITTED,
+    supply: Numbers = _OMITTED,
     *,
-    lower: Any = 0,
+    lower: _Bounds = 0,
     threads: int | None = None,
+    weight: Hashable = "weight",
+    demand: Hashable = "demand",
 ) -> Flow:
     """Find a flow of least cost in a series-parallel network, in O(m log^2 m) for m arcs.
 
@@ -85,6 +92,9 @@ def series_parallel_flow(
         it may be one value for all arcs. With a graph, it may be a dict keyed by edge.
     threads : int, optional
         The most threads to use on a large network; every usable CPU by default.
+    weight, demand : str
+        With a graph, the attributes that hold the costs and the demands, as in networkx.
+        `capacity` and `lower` may then name an attribute too.
 
     Returns
     -------
@@ -107,20 +117,49 @@ def series_parallel_flow(
     >>> best.flow.tolist()
     [3, 3, 2]
     """
-    if _is_graph(tail, head=head, cost=cost, capacity=capacity, supply=supply):
-        edges = Edges.of(tail)
-        demands = as_amounts(dict(tail.nodes(data="demand", default=0)), "demand", 1)
-        supplies = dict(zip(tail, (-demand for demand in demands.tolist()), strict=True))
-        found = series_parallel_flow(
-            *edges[1:], supplies, lower=edges.lined_up(lower), threads=threads
-        )
-        return Flow(edges.nested(tail, found.flow.tolist()), found.cost, found.potential)
+    if _is_graph(tail, weight, demand, head=head, cost=cost, capacity=capacity, supply=supply):
+        network: Foreign = tail
+        edges = _edges(network, weight, capacity, lower)
+        demands = attribute([data for _, data in network.nodes(data=True)], demand, "demand", 0)
+        wanted = as_amounts(demands, ByLabel.of("demand", list(network)), 1).tolist()
+        supplies = dict(zip(network, (-amount for amount in wanted), strict=True))
+        found = _solve(_Columns.read(*edges[1:]), read(supplies, "supply"), threads)
+        return Flow(edges.nested(network, found.flow.tolist()), found.cost, found.potential)
+    return _solve(_Columns.read(tail, head, cost, capacity, lower), read(supply, "supply"), threads)
 
-    labels = common_labels(tail=tail, head=head, cost=cost, capacity=capacity, lower=lower)
-    given = as_real(supply, "supply", 1)
-    amounts = as_amounts(given, "supply")
-    if has_names(supply):
-        graph, numbers = named(tail, head, Labels.of(supply).rows)
+
+class _Columns(NamedTuple):
+    """The arguments that have one value an arc, aligned."""
+
+    tail: Keys
+    head: Keys
+    cost: Data
+    capacity: Data
+    lower: Data
+    labels: Labels
+
+    @classmethod
+    def read(
+        cls, tail: object, head: object, cost: object, capacity: object, lower: object
+    ) -> _Columns:
+        arcs = Pairing()
+        return cls(
+            arcs.add(read_keys(tail, "tail"), "tail"),
+            arcs.add(read_keys(head, "head"), "head"),
+            arcs.read(cost, "cost"),
+            arcs.read(math.inf if capacity is None else capacity, "capacity"),
+            arcs.read(-math.inf if lower is None else lower, "lower"),
+            arcs.labels,
+        )
+
+
+def _solve(columns: _Columns, supply: Data, threads: int | None) -> Flow:
+    tail, head, cost, capacity, lower, labels = columns
+    noise = FEW_OPERATIONS.rate(as_real(supply, "supply", 1))
+    amounts = as_amounts(supply, "supply")
+    has_names = tail.are_labels_of(supply.labels)
+    if has_names:
+        graph, numbers = named(tail, head, supply.labels.rows)
         if len(np.unique(numbers)) < len(numbers):
             raise ValueError("supply names a node more than once")
         by_node = np.zeros(graph.nodes, amounts.dtype if amounts.size else np.int64)
@@ -128,29 +167,31 @@ def series_parallel_flow(
     else:
         graph, by_node = numbered(tail, head, len(amounts)), amounts
     arcs = read_arcs(len(graph.tail), cost, capacity, lower)
-    solution = solve_past_huge_bounds(graph, arcs, by_node, noise_of(given), as_threads(threads))
-    potential = solution.potential
-    if has_names(supply):
-        potential = by_name(graph, supply, numbers, potential)
+    solution = solve_past_huge_bounds(graph, arcs, by_node, noise, as_threads(threads))
+    if has_names:
+        potential = by_name(graph, supply.labels, numbers, solution.potential)
+    else:
+        potential = supply.labels.attach(solution.potential)
     return Flow(labels.attach(solution.flow), solution.cost, potential)
 
 
 def flow_cost_curve(
-    tail: Any,
-    head: Any = _OMITTED,
-    cost: Any = _OMITTED,
-    capacity: Any = _OMITTED,
+    tail: Numbers,
+    head: Numbers = _OMITTED,
+    cost: _Costs = _OMITTED,
+    capacity: _Bounds = _OMITTED,
     source: Hashable = _OMITTED,
     sink: Hashable = _OMITTED,
     *,
-    lower: Any = 0,
+    lower: _Bounds = 0,
     threads: int | None = None,
+    weight: Hashable = "weight",
 ) -> ConvexPiecewise:
     """Return the least cost of every flow value from `source` to `sink`, in O(m log^2 m).
 
     Parameters
     ----------
-    tail, head, cost, capacity, lower, threads
+    tail, head, cost, capacity, lower, threads, weight
         As for `series_parallel_flow`. Nodes may have any hashable names. With a networkx graph,
         pass `source` and `sink` by keyword; its demands play no part.
     source, sink : hashable
@@ -177,12 +218,13 @@ def flow_cost_curve(
     if source is _OMITTED or sink is _OMITTED:
         raise TypeError("source and sink are missing; with a graph, pass them by keyword")
     known = []
-    if _is_graph(tail, head=head, cost=cost, capacity=capacity):
-        known = [name for name in (source, sink) if name in tail]
-        _, tail, head, cost, capacity = edges = Edges.of(tail)
-        lower = edges.lined_up(lower)
-    common_labels(tail=tail, head=head, cost=cost, capacity=capacity, lower=lower)
-    graph, terminals = named(tail, head, [source, sink])
+    if _is_graph(tail, weight, "demand", head=head, cost=cost, capacity=capacity):
+        network: Foreign = tail
+        known = [name for name in (source, sink) if name in network]
+        columns = _Columns.read(*_edges(network, weight, capacity, lower)[1:])
+    else:
+        columns = _Columns.read(tail, head, cost, capacity, lower)
+    graph, terminals = named(columns.tail, columns.head, [source, sink])
     if terminals[0] == terminals[1]:
         raise ValueError(f"source and sink are both {source!r}; they must differ")
     for role, name, node in zip(("source", "sink"), (source, sink), terminals, strict=True):
@@ -193,7 +235,7 @@ def flow_cost_curve(
             and node not in graph.head
         ):
             raise ValueError(f"{role} is {name!r}, which is not an end of any arc")
-    arcs = read_arcs(len(graph.tail), cost, capacity, lower)
+    arcs = read_arcs(len(graph.tail), columns.cost, columns.capacity, columns.lower)
     supply = np.zeros(graph.nodes, np.int64)
     solution = solve_past_huge_bounds(
         graph, arcs, supply, 0.0, as_threads(threads), terminals.tolist()
@@ -208,13 +250,22 @@ def flow_cost_curve(
     )
 
 
-def _is_graph(first: Any, **others: Any) -> bool:
+def _edges(graph: Foreign, weight: Hashable, capacity: object, lower: object) -> Edges:
+    return Edges.of(graph, weight, "capacity" if capacity is _OMITTED else capacity, lower)
+
+
+def _is_graph(first: object, weight: object, demand: object, **others: object) -> bool:
     """Tell a networkx graph from columns, and check that the other arguments go with it."""
     given = [name for name, value in others.items() if value is not _OMITTED]
     if is_networkx(first):
-        if given:
-            raise TypeError(f"{given[0]} comes from the graph, and cannot be given as well")
+        if extra := [name for name in given if name != "capacity"]:
+            raise TypeError(
+                f"{extra[0]} comes from the graph, and cannot be given as well; weight=, capacity= "
+                "and demand= name its attributes"
+            )
         return True
     if missing := [name for name in others if name not in given]:
         raise TypeError(f"{missing[0]} is missing; only a networkx graph stands alone")
+    if not isinstance(weight, str) or (weight, demand) != ("weight", "demand"):
+        raise TypeError("weight and demand name the attributes of a networkx graph")
     return False

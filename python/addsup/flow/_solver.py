@@ -5,28 +5,25 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from addsup._amounts import Amount, from_fraction, kind_of, to_fraction
+from addsup._amounts.noise import FEW_OPERATIONS
+from addsup._amounts.stand_ins import ORDINARY_REACH, stand_ins
+from addsup._amounts.words import Unit, Words, integers, to_words, widened
+from addsup._arrays import largest
 from addsup._core import flow as core
 from addsup._errors import InfeasibleError, LimitError, UnboundedError
 from addsup._stored import public
+from addsup._types import Array, Mask
 from addsup.flow._arcs import Arcs
 from addsup.flow._nodes import Graph
-from addsup.flow._units import Unit, integers, to_words, widened
-from addsup.piecewise._points import noise_of
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from addsup.flow._units import Words
 
 # The numbers of convex::Verdict.
 _OPTIMAL, _NOT_SERIES_PARALLEL, _CROSSED_BOUNDS, _UNBALANCED, _BOTTLENECK, _UNBOUNDED = range(6)
 _NAMES_SHOWN = 10
-_HUGE = 10**15
 
 
 @public
@@ -47,23 +44,27 @@ class NotSeriesParallelError(ValueError):
 class Solution(NamedTuple):
     """An optimal flow, with the potentials or, between terminals, the cost curve."""
 
-    flow: NDArray[Any]
+    flow: Array
     cost: Amount
-    potential: NDArray[Any]
-    breakpoints: NDArray[Any]
-    slopes: NDArray[Any]  # with an infinite one at each end that has no ray
+    potential: Array
+    breakpoints: Array
+    slopes: Array  # with an infinite one at each end that has no ray
 
 
 def solve_past_huge_bounds(
     graph: Graph,
     arcs: Arcs,
-    supply: NDArray[Any],
+    supply: Array,
     noise: float,
     threads: int,
     terminals: Sequence[int] = (),
 ) -> Solution:
-    """Solve, first without bounds such as 1e30, which would take digits from all the others."""
-    low, high = arcs.lower.values <= -_HUGE, arcs.upper.values >= _HUGE
+    """Solve, first without the bounds that are stand-ins, such as 1e30.
+
+    A network cannot tell its reach beforehand, since a cycle of negative cost fills any capacity.
+    """
+    low = stand_ins(arcs.lower.values, ORDINARY_REACH, -1)
+    high = stand_ins(arcs.upper.values, ORDINARY_REACH)
     if low.any() or high.any():
         relaxed = arcs._replace(lower=arcs.lower.without(low), upper=arcs.upper.without(high))
         try:
@@ -82,13 +83,13 @@ def _is_modest(curve: Solution, arcs: Arcs) -> bool:
     """Tell that nowhere on a cost curve an arc needs to carry a huge flow."""
     bounds = (arcs.lower.values, arcs.upper.values, arcs.kink_flow)
     ends = bool(np.isinf(curve.slopes[[0, -1]]).all())
-    return ends and 2 * sum(np.abs(array.astype(float)).sum() for array in bounds) < _HUGE
+    return ends and 2 * sum(np.abs(array.astype(float)).sum() for array in bounds) < ORDINARY_REACH
 
 
 def solve(
     graph: Graph,
     arcs: Arcs,
-    supply: NDArray[Any],
+    supply: Array,
     noise: float,
     threads: int,
     terminals: Sequence[int] = (),
@@ -98,8 +99,8 @@ def solve(
     amounts |= {"kinks": arcs.kink_flow, "supply": supply}
     amount_words, amount_unit = to_words(amounts, "bounds and supplies")
     cost_words, cost_unit = to_words({"cost": arcs.cost, "slopes": arcs.kink_cost}, "costs")
-    tolerance = 0.0
-    if _is_rounded(amount_unit) and not _are_short(amount_words, noise, amount_unit):
+    tolerance, noise = 0.0, max(noise, FEW_OPERATIONS.double)
+    if _is_rounded(amount_unit) and _are_noisy(amount_words, noise, amount_unit):
         tolerance = _amount_tolerance(arcs, supply, noise, amount_unit)
     wide = amount_words[0].ndim == 2 or cost_words[0].ndim == 2
     lower, upper, kink_flow, supplies, cost, kink_cost = (
@@ -117,7 +118,7 @@ def solve(
         kink_cost,
         supplies,
         tolerance,
-        noise_of(arcs.cost, arcs.kink_cost) if _is_rounded(cost_unit) else 0.0,
+        FEW_OPERATIONS.rate(arcs.cost, arcs.kink_cost) if _is_rounded(cost_unit) else 0.0,
         np.array(terminals, np.int64),
         threads,
     )
@@ -146,7 +147,7 @@ def solve(
     )
 
 
-def _with_infinities(words: Words, missing: NDArray[np.bool_], mark: int) -> Words:
+def _with_infinities(words: Words, missing: Mask, mark: int) -> Words:
     if not missing.any():
         return words
     return np.where(missing if words.ndim == 1 else missing[:, None], mark, words)
@@ -157,35 +158,29 @@ def _is_rounded(unit: Unit) -> bool:
     return unit.scale.kind == "float" and unit.scale.resolution != 1
 
 
-def _are_short(columns: list[Words], noise: float, unit: Unit) -> bool:
-    """Tell floats such as 500.5 and 1e12, which have too few digits to carry any noise."""
-    if unit.exponent is not None:
-        return False
-    counts = np.abs(np.concatenate([column[column != 0] for column in columns]))
-    digits = counts // np.gcd(counts, 10**18)
-    return bool(digits.max(initial=0) * max(noise, noise_of(np.empty(0))) < 0.01)
+def _are_noisy(columns: list[Words], noise: float, unit: Unit) -> bool:
+    """Tell whether any float has the digits to carry noise, as 500.5 and 1e12 have not."""
+    return unit.exponent is not None or FEW_OPERATIONS.is_among(np.concatenate(columns), noise)
 
 
-def _amount_tolerance(arcs: Arcs, supply: NDArray[Any], noise: float, unit: Unit) -> float:
+def _amount_tolerance(arcs: Arcs, supply: Array, noise: float, unit: Unit) -> float:
     """Return by how many units the balance may be missed: the noise of all that forces flow."""
     forced = [supply, np.maximum(arcs.lower.values, 0), np.minimum(arcs.upper.values, 0)]
-    noise = max(noise, noise_of(np.empty(0)))
     slack = sum(float((np.abs(array.astype(float)) * noise).sum()) for array in forced)
     rounded = 0 if unit.scale.exact else sum(array.size for array in forced)
     return float(Fraction(slack) / unit.scale.resolution) + rounded
 
 
-def _exact_dot(a: NDArray[Any], b: NDArray[Any]) -> int:
+def _exact_dot(a: Array, b: Array) -> int:
     """Multiply integers in runs too short to overflow, or else as Python integers."""
-    largest = math.prod(max(int(x.max(initial=1)), -int(x.min(initial=0))) for x in (a, b))
-    run = (2**63 - 1) // largest
+    run = (2**63 - 1) // math.prod(max(largest(x), 1) for x in (a, b))
     if run < 16:
         return int(a.astype(object) @ b.astype(object))
     return sum(int(a[k : k + run] @ b[k : k + run]) for k in range(0, len(a), run))
 
 
 def _total_cost(
-    arcs: Arcs, flows: NDArray[Any], flow: Words, cost: Words, amount_unit: Unit, cost_unit: Unit
+    arcs: Arcs, flows: Array, flow: Words, cost: Words, amount_unit: Unit, cost_unit: Unit
 ) -> Amount:
     curved = list(arcs.functions)
     rest = [function(flows[arc]) for arc, function in arcs.functions.items()]
@@ -211,7 +206,7 @@ def _total_cost(
 
 
 def _failure(
-    verdict: int, places: list[int], excess: NDArray[Any], graph: Graph, has_terminals: bool
+    verdict: int, places: list[int], excess: Array, graph: Graph, has_terminals: bool
 ) -> ValueError:
     if verdict == _NOT_SERIES_PARALLEL:
         nodes = [graph.name(node) for node in places]

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from addsup._amounts import as_amounts, to_fraction
-from addsup._arrays import as_floats, as_real, check_lengths, native, refuse
+from addsup._arrays import check_lengths, native, refuse
 from addsup._core import piecewise as core
-from addsup._labels import common_labels
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._input import Pairing, as_floats, as_real
+from addsup._types import Array
 
 
 def isotonic(y: Any, weights: Any = None, *, quantile: float = 0.5, increasing: bool = True) -> Any:
@@ -43,8 +41,8 @@ def isotonic(y: Any, weights: Any = None, *, quantile: float = 0.5, increasing: 
     >>> addsup.isotonic([1, 3, 2, 2, 90, 5, 6]).tolist()
     [1, 2, 2, 2, 5, 5, 6]
     """
-    labels = common_labels(y=y, weights=weights)
-    values = as_real(y, "y", 1)
+    rows = Pairing()
+    values = as_real(rows.read(y, "y"), "y", 1)
     level = float(as_floats(quantile, "quantile", 0))
     if not 0 < level < 1:
         raise ValueError(f"quantile is {quantile}; it must be above 0 and below 1")
@@ -52,11 +50,11 @@ def isotonic(y: Any, weights: Any = None, *, quantile: float = 0.5, increasing: 
         raise TypeError(f"increasing must be True or False, not {increasing!r}")
     sizes = np.empty(0)
     if weights is not None:
-        sizes = as_floats(weights, "weights", 1)
+        sizes = as_floats(rows.read(weights, "weights"), "weights", 1)
         check_lengths(y=values, weights=sizes)
         refuse(sizes < 0, sizes, "weights", "it must not be negative")
 
-    keys: NDArray[Any]
+    keys: Array
     if values.dtype.kind == "f" and values.dtype.itemsize <= 8:
         keys = as_floats(values, "y")
     else:
@@ -67,7 +65,7 @@ def isotonic(y: Any, weights: Any = None, *, quantile: float = 0.5, increasing: 
     order = slice(None, None, 1 if increasing else -1)
     source = core.isotonic(native(keys[order], float), native(sizes[order], float), *_ratio(level))
     fit = values[order][source[order]]
-    return labels.attach(native(fit, fit.dtype.newbyteorder("=")))
+    return rows.labels.attach(native(fit, fit.dtype.newbyteorder("=")))
 
 
 def _ratio(level: float) -> tuple[float, float]:

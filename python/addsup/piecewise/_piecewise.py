@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
-from addsup._arrays import REAL_TYPES, as_floats, position
+from addsup._arrays import position
 from addsup._core import piecewise as core
 from addsup._errors import InfeasibleError, LimitError
-from addsup._labels import Labels
+from addsup._input import REAL_TYPES, Data, as_floats, read
 from addsup._results import brief, to_plain
 from addsup._stored import check_format, public
+from addsup._types import Answer, Floats
 from addsup.piecewise import _points
 from addsup.piecewise._points import CONVOLUTION, RESTRICTION, SCALE, SHIFT, SUM, as_number
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    Floats = NDArray[np.float64]
 
 _FORMAT = 1
 _MOST_PARTS = 2**30
@@ -214,8 +210,9 @@ class ConvexPiecewise:
         """Return the value at a number, or the values at an array; ``inf`` outside the domain."""
         if isinstance(x, REAL_TYPES):
             return self._function.value(as_number(x, "x", infinite=True))
-        points = as_floats(x, "x", infinite=True)
-        return _shaped_like(x, points, self._function.values(points))
+        given = read(x, "x")
+        points = as_floats(given, "x", infinite=True)
+        return _shaped_like(given, points, self._function.values(points))
 
     def slopes_at(self, x: Any) -> tuple[Any, Any]:
         """Return the slopes just before and just after a number, or each of an array.
@@ -223,9 +220,10 @@ class ConvexPiecewise:
         A slope is ``-inf`` up to the start of the domain, and ``inf`` from its end on. Those of
         the empty function are NaN.
         """
-        points = as_floats(x, "x", infinite=True)
+        given = read(x, "x")
+        points = as_floats(given, "x", infinite=True)
         before, after = self._function.slopes(points)
-        return _shaped_like(x, points, before), _shaped_like(x, points, after)
+        return _shaped_like(given, points, before), _shaped_like(given, points, after)
 
     def minimum(self) -> tuple[float, float]:
         """Return the first breakpoint at which the function is least, and its value there.
@@ -402,7 +400,7 @@ def _combine(operation: int, x: Any, y: Any, *options: Any) -> core.Function | N
     return core.combine_all(operation, functions) if functions else None
 
 
-def _shaped_like(given: Any, points: Floats, answers: Floats) -> Any:
+def _shaped_like(given: Data, points: Floats, answers: Floats) -> Answer:
     if points.ndim == 0:
         return float(answers[0])
-    return Labels.of(given).attach(answers.reshape(points.shape))
+    return given.labels.attach(answers.reshape(points.shape))

@@ -3,60 +3,59 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from addsup._arrays import as_floats, as_integers, as_real, check_lengths, native, refuse
+from addsup._amounts.noise import FEW_OPERATIONS
+from addsup._arrays import check_lengths, native, refuse
 from addsup._core import piecewise as core
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._input import (
+    Pairing,
+    as_floats,
+    as_integers,
+    as_real,
+    read,
+)
+from addsup._types import Array, Floats
 
 # The numbers of convex::Operation.
 SUM, CONVOLUTION, SHIFT, SCALE, RESTRICTION = range(1, 6)
-
-# The relative error that a few operations leave in a float of so many bytes.
-_NOISE = {2: 2.0**-9, 4: 2.0**-22}
-_DOUBLE_NOISE = 2.0**-46
+_UNLABELLED = (list, tuple, np.ndarray)
 
 
-def noise_of(*arrays: NDArray[Any]) -> float:
-    """Return the relative error to allow for in these numbers: none in small integers."""
-    noise = 0.0
-    for array in arrays:
-        if array.dtype.kind == "f":
-            noise = max(noise, _NOISE.get(array.dtype.itemsize, _DOUBLE_NOISE))
-        elif array.dtype.kind == "O":
-            noise = max(noise, _DOUBLE_NOISE)
-    return noise
-
-
-def as_number(x: Any, name: str, *, infinite: bool = False) -> float:
+def as_number(x: object, name: str, *, infinite: bool = False) -> float:
     """Return one float. Loops call this at every step, so plain numbers take a short cut."""
     if isinstance(x, float | int) and abs(x) < 1e308:
         return float(x)
     return float(as_floats(x, name, 0, infinite=infinite))
 
 
-def _coordinates(x: Any, name: str) -> tuple[NDArray[np.float64], float]:
+def _paired(x: object, y: object) -> tuple[object, object]:
+    """Align points that have labels. Loops make functions at every step, from plain lists."""
+    if type(x) in _UNLABELLED or type(y) in _UNLABELLED:
+        return x, y
+    rows = Pairing()
+    return rows.read(x, "x"), rows.read(y, "y")
+
+
+def _coordinates(x: object, name: str) -> tuple[Floats, float]:
     """Return a row of floats, which the core checks further, and their noise."""
-    if type(x) in (list, tuple) and len(x) <= 32:
+    if isinstance(x, list | tuple) and len(x) <= 32:
         types = set(map(type, x))
         if types <= {float, int, np.float64, np.int64} and all(abs(item) <= 2**53 for item in x):
-            return np.array(x, float), 0.0 if types <= {int, np.int64} else _DOUBLE_NOISE
+            return np.array(x, float), 0.0 if types <= {int, np.int64} else FEW_OPERATIONS.double
     if type(x) is np.ndarray and x.dtype == np.float64 and x.ndim == 1:
-        return native(x, np.float64), _DOUBLE_NOISE
+        return native(x, np.float64), FEW_OPERATIONS.double
     return _rounded(as_real(x, name, 1), name)
 
 
-def _rounded(array: NDArray[Any], name: str) -> tuple[NDArray[np.float64], float]:
+def _rounded(array: Array, name: str) -> tuple[Floats, float]:
     floats = as_floats(array, name)
     exact = np.abs(floats).max(initial=0) <= 2**53
-    return floats, max(noise_of(array), 0.0 if exact else _DOUBLE_NOISE)
+    return floats, max(FEW_OPERATIONS.rate(array), 0.0 if exact else FEW_OPERATIONS.double)
 
 
-def _end_slope(slope: Any, name: str, wall: float) -> float:
+def _end_slope(slope: object, name: str, wall: float) -> float:
     """Return the slope of a ray, or `wall`, the infinite slope at which a domain ends."""
     number = wall if slope is None else as_number(slope, name, infinite=True)
     if number == -wall:
@@ -64,8 +63,9 @@ def _end_slope(slope: Any, name: str, wall: float) -> float:
     return number
 
 
-def from_points(x: Any, y: Any, left_slope: Any, right_slope: Any) -> core.Function:
+def from_points(x: object, y: object, left_slope: object, right_slope: object) -> core.Function:
     """Return the function through these points."""
+    x, y = _paired(x, y)
     (xs, x_noise), (ys, y_noise) = _coordinates(x, "x"), _coordinates(y, "y")
     if len(xs) != len(ys):
         check_lengths(x=xs, y=ys)
@@ -73,12 +73,12 @@ def from_points(x: Any, y: Any, left_slope: Any, right_slope: Any) -> core.Funct
     right = _end_slope(right_slope, "right_slope", math.inf)
     # A slope such as 1/3 is rounded even where the points are not.
     exact_rays = all(math.isinf(slope) or slope.is_integer() for slope in (left, right))
-    noise = max(x_noise, y_noise, 0.0 if exact_rays else _DOUBLE_NOISE)
+    noise = max(x_noise, y_noise, 0.0 if exact_rays else FEW_OPERATIONS.double)
     return core.from_points(xs, ys, left, right, noise)
 
 
 def from_slopes(
-    x: Any, slopes: Any, value: Any, left_slope: Any, right_slope: Any
+    x: object, slopes: object, value: object, left_slope: object, right_slope: object
 ) -> core.Function:
     """Return the function with these slopes between the breakpoints, and `value` at the first."""
     xs, inner = as_floats(x, "x", 1), as_floats(slopes, "slopes", 1)
@@ -100,9 +100,14 @@ def from_slopes(
 
 
 def combine_points(
-    operation: int, x: Any, y: Any, sizes: Any, left_slope: Any, right_slope: Any
+    operation: int, x: object, y: object, sizes: object, left_slope: object, right_slope: object
 ) -> core.Function | None:
     """Return the sum or convolution of the functions in arrays, or None if they hold none."""
+    x, y = read(x, "x"), read(y, "y")
+    functions, points = Pairing(), Pairing()
+    x, y = (points.add(v, name, max(v.values.ndim - 1, 0)) for name, v in (("x", x), ("y", y)))
+    if sizes is None:
+        x, y = (functions.add(v, n) if v.values.ndim == 2 else v for n, v in (("x", x), ("y", y)))
     (xs, x_noise), (ys, y_noise) = _rounded(as_real(x, "x"), "x"), _rounded(as_real(y, "y"), "y")
     if sizes is None:
         try:
@@ -113,24 +118,24 @@ def combine_points(
             raise ValueError("x and y must have one row for each function, unless sizes is given")
         counts = np.full(xs.shape[0], xs.shape[1])
     else:
-        counts = as_integers(sizes, "sizes")
+        counts = as_integers(functions.read(sizes, "sizes"), "sizes")
         if xs.ndim != 1 or xs.shape != ys.shape:
             raise ValueError("with sizes, x and y must be one-dimensional and of one length")
         refuse((counts < 0) | (counts > len(xs)), counts, "sizes", f"it must be 0 to {len(xs)}")
         if counts.sum() != len(xs):
             raise ValueError(f"sizes add up to {counts.sum()}, but x has length {len(xs)}")
-    left = _end_slopes(left_slope, "left_slope", -math.inf, len(counts))
-    right = _end_slopes(right_slope, "right_slope", math.inf, len(counts))
+    left = _end_slopes(left_slope, "left_slope", -math.inf, len(counts), functions)
+    right = _end_slopes(right_slope, "right_slope", math.inf, len(counts), functions)
     if not len(counts):
         return None
     exact_rays = all((slopes == np.floor(slopes)).all() for slopes in (left, right))
-    noise = max(x_noise, y_noise, 0.0 if exact_rays else _DOUBLE_NOISE)
+    noise = max(x_noise, y_noise, 0.0 if exact_rays else FEW_OPERATIONS.double)
     xs, ys = native(xs, np.float64), native(ys, np.float64)
     return core.combine_points(operation, xs, ys, counts, left, right, noise)
 
 
-def _end_slopes(slopes: Any, name: str, wall: float, count: int) -> NDArray[np.float64]:
-    array = as_floats(wall if slopes is None else slopes, name, infinite=True)
+def _end_slopes(slopes: object, name: str, wall: float, count: int, rows: Pairing) -> Floats:
+    array = as_floats(wall if slopes is None else rows.read(slopes, name), name, infinite=True)
     refuse(array == -wall, array, name, f"it must be finite, or {wall} for no ray")
     if array.shape not in ((), (count,)):
         raise ValueError(f"{name} has shape {array.shape}, but there are {count} functions")

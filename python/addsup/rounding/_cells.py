@@ -5,41 +5,44 @@ from __future__ import annotations
 import math
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from addsup._amounts import Grid, Kind, as_amounts, kind_of, to_fraction, to_steps
+from addsup._amounts import Grid, Kind, Steps, as_amounts, kind_of, to_fraction, to_steps
 from addsup._amounts.exact import written_places
-from addsup._arrays import as_integer, as_real
+from addsup._amounts.noise import LONG_FITS
+from addsup._arrays import as_integer
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError, LimitError
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._input import Data, Labels, read
+from addsup._types import Answer, Array, Floats, Mask
 
 METHODS = ("nearest", "running", "unbiased")
 
-# The share of its magnitude that a float may be off by: room for long sums and iterative fits.
-_NOISE = Fraction(1, 10**10)
-_NARROW_NOISE = Fraction(1, 10**6)
 _MOST_DECIMALS = 10_000
 
 
 class Cells(NamedTuple):
     """Checked amounts. An empty cell holds 0 among objects, and NaN among floats."""
 
-    amounts: NDArray[Any]
-    empty: NDArray[np.bool_] | None
+    amounts: Array
+    empty: Mask | None
     kind: Kind
     relative_noise: Fraction
+    labels: Labels
+    places: int | None = None  # the amounts are counts of this decimal place, and 0 where empty
 
     @classmethod
-    def read(cls, x: Any, name: str, ndim: int, *, nan: bool = True) -> Cells:
+    def read(cls, x: object, name: str, ndim: int, *, nan: bool = True) -> Cells:
         """Check an argument, and find its empty cells."""
-        real = as_real(x, name, ndim)
-        narrow = real.dtype.kind == "f" and real.dtype.itemsize < 8
-        amounts = as_amounts(real, name, nan=nan)
+        data = read(x, name)
+        noise = Fraction(LONG_FITS.rate(data.values) or LONG_FITS.double)
+        if data.places is not None and (nan or data.nulls is None):
+            counts = data.values if data.nulls is None else np.where(data.nulls, 0, data.values)
+            counts = as_amounts(counts, name, ndim)
+            return cls(counts, data.nulls, "decimal", noise, data.labels, data.places)
+        amounts = as_amounts(data, name, ndim, nan=nan)
         empty = np.asarray(amounts != amounts)
         some_empty = bool(empty.any())
         if some_empty and amounts.dtype.kind == "O":
@@ -47,16 +50,18 @@ class Cells(NamedTuple):
             amounts = np.where(empty, 0, amounts)
         else:
             kind = kind_of(amounts)
-        return cls(
-            amounts, empty if some_empty else None, kind, _NARROW_NOISE if narrow else _NOISE
-        )
+        return cls(amounts, empty if some_empty else None, kind, noise, data.labels)
+
+    def steps(self, grid: Grid) -> Steps:
+        """Count the steps in each cell."""
+        return to_steps(self.amounts, grid.step * 10**self.places if self.places else grid.step)
 
     def transposed(self) -> Cells:
         """Return the cells of a table with its axes swapped."""
         empty = None if self.empty is None else self.empty.T
         return self._replace(amounts=np.ascontiguousarray(self.amounts.T), empty=empty)
 
-    def noise(self, step: Fraction, exact: bool) -> tuple[NDArray[np.float64], float, bool]:
+    def noise(self, step: Fraction, exact: bool) -> tuple[Floats, float, bool]:
         """Return the floats among the amounts, their noise rate, and whether digits are lost."""
         floats = self.amounts.ravel()
         if floats.dtype.kind == "O":
@@ -67,7 +72,7 @@ class Cells(NamedTuple):
             floats = np.empty(0)
         return floats, float(min(self.relative_noise / step, Fraction(10**300))), not exact
 
-    def fill(self, grid: Grid, counts: NDArray[Any]) -> NDArray[Any]:
+    def fill(self, grid: Grid, counts: Array) -> Array:
         """Return flat numbers of steps as amounts in the cells' shape, NaN where they are empty."""
         values = grid.amounts(counts).reshape(self.amounts.shape)
         if self.empty is not None:
@@ -75,6 +80,13 @@ class Cells(NamedTuple):
                 values = values.astype(float if (np.abs(values) < 2**53).all() else object)
             values[self.empty] = Decimal("NaN") if grid.kind == "decimal" else math.nan
         return values
+
+    def give(self, grid: Grid, counts: Array) -> Answer:
+        """Return what `fill` does, in the caller's container."""
+        if self.places is not None and (found := grid.in_last_place(counts)):
+            units = found[0].reshape(self.amounts.shape)
+            return Data(units, self.empty, self.labels, places=found[1]).give()
+        return self.labels.attach(self.fill(grid, counts))
 
 
 def read_grid(decimals: Any, step: Any, kind: Kind, *, divided: bool = False) -> Grid:
@@ -93,7 +105,11 @@ def read_grid(decimals: Any, step: Any, kind: Kind, *, divided: bool = False) ->
         raise ValueError("give decimals or step, not both")
     else:
         given = as_amounts(step, "step", 0)
-        size, places, step_kind = to_fraction(given[()]), written_places(given.flat), kind_of(given)
+        size, places, step_kind = (
+            to_fraction(given.item()),
+            written_places(given.flat),
+            kind_of(given),
+        )
         if size <= 0:
             raise ValueError(f"step is {step}; it must be positive")
     if kind == "int" and size.denominator != 1 and (divided or size.numerator != 1):
@@ -103,7 +119,7 @@ def read_grid(decimals: Any, step: Any, kind: Kind, *, divided: bool = False) ->
 
 def count_total(total: Cells, grid: Grid) -> int:
     """Return the steps in a total that the caller gave, refusing one that is no multiple."""
-    steps = to_steps(total.amounts, grid.step)
+    steps = total.steps(grid)
     floats, rate, _ = total.noise(grid.step, steps.exact)
     if total.kind == "float" and rate:
         # A sum that cancels to almost nothing keeps the noise of its larger parts.

@@ -3,35 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from addsup._labels import Labels, is_pandas, unlabelled
+from addsup._input import Keys, Labels, Pairing, is_container, read_keys
 from addsup._optional import is_missing
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._types import Integers
 
 
 class Groups(NamedTuple):
     """Group 0 is the whole table. The others follow in order of first appearance."""
 
-    group_of: NDArray[np.int64]  # by line: its innermost group
-    parent_of: NDArray[np.int64]
+    group_of: Integers  # by line: its innermost group
+    parent_of: Integers
     keys: list[Hashable]  # of the groups after the first
 
     @classmethod
-    def read(cls, given: Any, index: Any, name: str, size: int) -> Groups:
+    def read(cls, given: object, labels: Labels, name: str, size: int) -> Groups:
         """Read the groups of one axis; without any, the outer levels of a MultiIndex."""
-        if given is None and getattr(index, "nlevels", 1) > 1:
-            given = index.droplevel(-1)
+        if given is None and labels.home is not None and getattr(labels.rows, "nlevels", 1) > 1:
+            given = labels.rows.droplevel(-1)
         if given is None or given is False:
             return cls(np.zeros(size, np.int64), np.zeros(1, np.int64), [])
         tree = _Tree()
         known: dict[Hashable, int] = {}
         group_of = []
-        for line, label in enumerate(_labels(given, index, name, size)):
+        for line, label in enumerate(_labels(given, labels, name, size)):
             path = tuple(label) if isinstance(label, tuple | list | np.ndarray) else (label,)
             try:
                 group = known.get(path)
@@ -43,23 +41,14 @@ class Groups(NamedTuple):
         return cls(np.array(group_of, np.int64), np.array(tree.parent_of, np.int64), tree.keys)
 
 
-def _labels(given: Any, index: Any, name: str, size: int) -> list[Any]:
-    own = Labels.of(given).rows
-    if own is not None and index is not None and list(own) != list(index):
-        raise ValueError(
-            f"x and {name} have different labels, or the same in another order; align them first"
-        )
-    if is_pandas(given) and given.ndim == 2:
-        labels = list(given.itertuples(index=False, name=None))
-    elif hasattr(given, "tolist") and np.ndim(given) > 0:
-        # tolist() would turn NumPy's finest dates into integers.
-        labels = (
-            list(given) if getattr(given, "dtype", np.dtype(int)).kind in "mM" else given.tolist()
-        )
-    elif isinstance(given, str | bytes | set | frozenset) or not np.iterable(given):
+def _labels(given: object, lines: Labels, name: str, size: int) -> list[Hashable]:
+    if isinstance(given, str | bytes | set | frozenset) or not (
+        np.iterable(given) or is_container(given)
+    ):
         raise TypeError(f"{name} must list a label, or a tuple of labels, for each line")
-    else:
-        labels = list(unlabelled(given))
+    shared = Pairing()
+    shared.add(Keys([], size, lines), "x")
+    labels = shared.add(read_keys(given, name), name).tolist()
     if len(labels) != size:
         line = name.removesuffix("_groups")
         raise ValueError(

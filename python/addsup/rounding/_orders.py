@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from addsup._arrays import as_integers, native, refuse
+from addsup._arrays import native, refuse
 from addsup._core import rounding as core
-from addsup._labels import is_pandas, unlabelled
-from addsup._optional import is_missing
+from addsup._input import Pairing, as_integers, is_container, read_keys
+from addsup._types import Array, Integers
 from addsup.rounding._ranks import ranks
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 def is_pair_of_keys(order: Any) -> bool:
     """Tell two sort keys from a permutation, whose items are single numbers."""
-    return isinstance(order, tuple | list) and len(order) == 2 and any(map(np.iterable, order))
+    return isinstance(order, tuple | list) and len(order) == 2 and not all(map(_is_number, order))
 
 
-def read_permutation(order: Any, size: int) -> NDArray[np.int64]:
+def _is_number(item: object) -> bool:
+    return not np.iterable(item) and (isinstance(item, np.ndarray) or not is_container(item))
+
+
+def read_permutation(order: Any, size: int) -> Integers:
     """Return an order that lists each position once."""
     hint = "sort keys come as a pair, one for each order"
     try:
@@ -41,46 +42,25 @@ def read_permutation(order: Any, size: int) -> NDArray[np.int64]:
     return positions
 
 
-def sort_by(key: Any, name: str, size: int) -> NDArray[np.int64]:
+def sort_by(key: object, name: str, size: int, rows: Pairing) -> Integers:
     """Return the positions in ascending order of a key, or of several columns of keys."""
-    columns = _columns(key, name)
+    if isinstance(key, str | bytes) or _is_number(key):
+        raise TypeError(f"{name} must hold one sort key for each number")
+    keys = rows.add(read_keys(key, name), name)
+    if keys.size != size:
+        raise ValueError(f"{name} has length {keys.size}, but x has {size}")
+    if (missing := keys.missing()).any():
+        refuse(missing, keys.array(), name, "a sort key cannot be missing")
     order = np.arange(size)
-    for column in reversed(columns):
-        if len(column) != size:
-            raise ValueError(f"{name} has length {len(column)}, but x has {size}")
-        order = order[core.key_order(_as_integers(column, name)[order])]
+    # The values of categories are their places in their own order.
+    for column in reversed(keys.columns):
+        order = order[core.key_order(_as_integers(column.values, name)[order])]
     return order
 
 
-def _columns(key: Any, name: str) -> list[NDArray[Any]]:
-    if is_pandas(key) and key.ndim == 2:
-        return [_column(column) for _, column in key.items()]
-    if hasattr(key, "dtype") and key.ndim in (1, 2):
-        return [_column(key)] if key.ndim == 1 else list(np.asarray(key).T)
-    try:
-        if isinstance(key, str | bytes):
-            raise TypeError
-        items = list(unlabelled(key))
-    except TypeError:
-        raise TypeError(f"{name} must hold one sort key for each number") from None
-    return [np.fromiter(items, object, len(items))]
-
-
-def _column(key: Any) -> NDArray[Any]:
-    """Return one array of keys; categories sort in their own order, as in pandas."""
-    if getattr(key.dtype, "ordered", None) is None:
-        return np.asarray(key)
-    codes = np.asarray(getattr(key, "cat", key).codes)
-    return np.where(codes < 0, np.nan, codes)
-
-
-def _as_integers(column: NDArray[Any], name: str) -> NDArray[np.int64]:
+def _as_integers(column: Array, name: str) -> Integers:
     """Return integers that sort as the keys do."""
-    kind, rule = column.dtype.kind, "a sort key cannot be missing"
-    if kind == "O":
-        refuse(np.fromiter(map(is_missing, column), bool, len(column)), column, name, rule)
-    else:
-        refuse(column != column, column, name, rule)
+    kind = column.dtype.kind
     if kind in "bimM":
         return native(column, np.int64)
     if kind == "f" and column.dtype.itemsize <= 8:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import heapq
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._types import Array, Integers
 
 _RUN = 2**16
 
 
-def ranks(array: NDArray[Any]) -> NDArray[np.int64]:
+def ranks(array: Array) -> Integers:
     """Return each value's place among the distinct values, in ascending order."""
     # In runs, because one long call of sorted, set or map would not answer Ctrl-C.
     runs = [array[start : start + _RUN].tolist() for start in range(0, len(array), _RUN)]

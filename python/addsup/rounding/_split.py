@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from addsup._amounts import Amount, ratios
+from addsup._amounts import Amount, common_denominator, ratios
 from addsup._arrays import refuse
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError, LimitError
-from addsup._labels import Labels
+from addsup._input import read
+from addsup._types import Array, Integers
 from addsup.rounding._cells import Cells, count_total, read_grid
 from addsup.rounding._ranks import ranks
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 _MOST_BITS = 2**33
 
@@ -55,13 +52,15 @@ def split(total: Amount, weights: Any, decimals: int = 0, *, step: Amount | None
     [33.34, 33.33, 33.33]
     """
     given = Cells.read(total, "total", 0, nan=False)
-    cells = Cells.read(weights, "weights", 1)
+    data = read(weights, "weights")
+    cells = Cells.read(data, "weights", 1)
     amounts = cells.amounts if cells.empty is None else np.where(cells.empty, 0, cells.amounts)
-    refuse(amounts < 0, amounts, "weights", "it must not be negative")
+    if (negative := amounts < 0).any():
+        refuse(negative, data.plain().values, "weights", "it must not be negative")
     inherits = given.kind == "int" and cells.kind in ("decimal", "fraction")
     grid = read_grid(decimals, step, cells.kind if inherits else given.kind, divided=True)
     wanted = count_total(given, grid)
-    counts: NDArray[Any]
+    counts: Array
     if wanted == 0:
         counts = np.zeros(len(amounts), np.int64)
     elif not amounts.any():
@@ -69,19 +68,17 @@ def split(total: Amount, weights: Any, decimals: int = 0, *, step: Amount | None
     else:
         whole, order = _shares(abs(wanted), amounts)
         counts = whole + core.round_largest(order, abs(wanted) - int(whole.sum()), False)
-    return Labels.of(weights).attach(cells.fill(grid, counts if wanted >= 0 else -counts))
+    return cells.give(grid, counts if wanted >= 0 else -counts)
 
 
-def _shares(total: int, weights: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.int64]]:
+def _shares(total: int, weights: Array) -> tuple[Array, Integers]:
     """Return the whole part of each share, and integers in the order of the remainders."""
     if weights.dtype.kind != "O" and total < 2**63 and (found := core.count_shares(total, weights)):
         return found
     numerators, denominators = ratios(weights)
-    common = 1
-    for denominator in set(denominators.tolist()):
-        common = math.lcm(common, denominator)
-        if common.bit_length() * len(weights) > _MOST_BITS:
-            raise LimitError("the weights take over 1 GiB when put over one denominator")
+    common = common_denominator(denominators.tolist(), _MOST_BITS // len(weights))
+    if common is None:
+        raise LimitError("the weights take over 1 GiB when put over one denominator")
     units = numerators * (common // denominators)
     scaled, everything = units * total, units.sum()
     return scaled // everything, ranks(scaled % everything)

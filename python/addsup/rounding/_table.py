@@ -5,20 +5,18 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Hashable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from addsup._amounts import Amount, to_steps
-from addsup._arrays import as_real, check_choice
+from addsup._amounts import Amount
+from addsup._arrays import check_choice
 from addsup._core import rounding as core
-from addsup._labels import Labels
+from addsup._input import Data, Labels, read
 from addsup._results import Result, result
+from addsup._types import Array
 from addsup.rounding._cells import METHODS, Cells, draw_seed, read_grid
 from addsup.rounding._groups import Groups
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 @result
@@ -115,12 +113,13 @@ def round_table(
     ([1.0, 1.0, 1.0], [1.0, 1.0, 1.0])
     """
     check_choice(method, "method", METHODS)
-    cells, labels = _read_cells(x), Labels.of(x)
+    cells = _read_cells(read(x, "x"))
+    labels = cells.labels
     grid = read_grid(decimals, step, cells.kind)
     groups, turned = _read_groups(row_groups, column_groups, labels, cells.amounts.shape)
     if turned:
         cells = cells.transposed()
-    steps = to_steps(cells.amounts, grid.step)
+    steps = cells.steps(grid)
     one, columns = steps.denominator, cells.amounts.shape[1]
     table = steps.remainder, one, columns, groups.group_of, groups.parent_of
     discrepancy = prices = None
@@ -146,22 +145,22 @@ def round_table(
     )
 
 
-def _read_cells(x: Any) -> Cells:
-    real = as_real(x, "x")
+def _read_cells(x: Data) -> Cells:
+    real = x.values
     if real.ndim > 2:
         raise ValueError(
             f"x has shape {real.shape}, and a table of three or more dimensions need not have a "
             "rounding that keeps all its totals; reshape it to two, with groups on one axis"
         )
-    return Cells.read(real, "x", 2)
+    return Cells.read(x, "x", 2)
 
 
 def _read_groups(
     row_groups: Any, column_groups: Any, labels: Labels, shape: tuple[int, ...]
 ) -> tuple[Groups, bool]:
     """Return the groups of the one axis that has any, and whether that is the columns."""
-    of_rows = Groups.read(row_groups, labels.rows, "row_groups", shape[0])
-    of_columns = Groups.read(column_groups, labels.columns, "column_groups", shape[1])
+    of_rows = Groups.read(row_groups, labels.along(0), "row_groups", shape[0])
+    of_columns = Groups.read(column_groups, labels.along(1), "column_groups", shape[1])
     if of_rows.keys and of_columns.keys:
         raise ValueError(
             "a table with subtotals on both axes need not have a rounding that keeps them all; "
@@ -171,7 +170,7 @@ def _read_groups(
     return (of_columns, True) if of_columns.keys else (of_rows, False)
 
 
-def _add_up(counts: NDArray[Any], groups: Groups) -> NDArray[Any]:
+def _add_up(counts: Array, groups: Groups) -> Array:
     """Return all totals in the core's order: the rows', then each group's line with its sum."""
     columns = counts.shape[1]
     lines = np.zeros((len(groups.parent_of), columns), counts.dtype)
@@ -185,11 +184,9 @@ def _add_up(counts: NDArray[Any], groups: Groups) -> NDArray[Any]:
     return np.concatenate([counts.sum(axis=1), np.column_stack([lines, lines.sum(axis=1)]).ravel()])
 
 
-def _name_totals(
-    totals: NDArray[Any], groups: Groups, labels: Labels, turned: bool
-) -> dict[str, Any]:
+def _name_totals(totals: Array, groups: Groups, labels: Labels, turned: bool) -> dict[str, Any]:
     """Arrange one value for each total as the fields of a RoundedTable."""
-    along, across = Labels(labels.rows), Labels(labels.columns)
+    along, across = labels.along(0), labels.along(1)
     names = "row_totals", "column_totals"
     if turned:
         along, across, names = across, along, names[::-1]

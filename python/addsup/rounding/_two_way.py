@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from addsup._amounts import Amount, to_steps
+from addsup._amounts import Amount
 from addsup._arrays import as_integer, check_choice
 from addsup._core import rounding as core
-from addsup._labels import Labels, common_labels
+from addsup._input import Pairing
 from addsup._results import Result, result
+from addsup._types import Integers
 from addsup.rounding._cells import Cells, read_grid
 from addsup.rounding._orders import is_pair_of_keys, read_permutation, sort_by
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 @result
@@ -75,15 +73,15 @@ def round_two_way(
     >>> addsup.round_two_way([0.5, 0.5, 0.5, 0.5], [0, 2, 1, 3], force=(0, "up"))
     TwoWayRounding(values=[1.0, 0.0, 0.0, 1.0], discrepancy=0.5)
     """
-    cells = Cells.read(x, "x", 1)
+    rows = Pairing()
+    cells = Cells.read(rows.read(x, "x"), "x", 1)
     size = len(cells.amounts)
     grid = read_grid(decimals, step, cells.kind)
     forced, up = _read_force(force, size)
-    steps = to_steps(cells.amounts, grid.step)
-    first: NDArray[np.int64] | slice
+    steps = cells.steps(grid)
+    first: Integers | slice
     if is_pair_of_keys(order):
-        common_labels(**{"x": x, "order[0]": order[0], "order[1]": order[1]})
-        first, second = (sort_by(key, f"order[{k}]", size) for k, key in enumerate(order))
+        first, second = (sort_by(key, f"order[{k}]", size, rows) for k, key in enumerate(order))
         place = np.empty(size, np.int64)
         place[first] = np.arange(size)
         forced = int(place[forced]) if force else forced
@@ -99,7 +97,7 @@ def round_two_way(
         remainders, one = steps.full
         errors = ups.astype(object) * one - remainders
         miss = max(np.abs(np.cumsum(errors[each])).max() for each in (first, second))
-    values = Labels.of(x).attach(cells.fill(grid, steps.whole + ups))
+    values = cells.give(grid, steps.whole + ups)
     return TwoWayRounding(values, grid.amount(Fraction(miss, one)))
 
 

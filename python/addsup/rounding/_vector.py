@@ -7,11 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from addsup._amounts import Amount, Grid, Steps, to_steps
+from addsup._amounts import Amount, Grid, Steps
 from addsup._arrays import check_choice
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError
-from addsup._labels import Labels
 from addsup.rounding._cells import METHODS, Cells, count_total, draw_seed, read_grid
 from addsup.rounding._ranks import ranks
 
@@ -70,7 +69,7 @@ def round_vector(
     check_choice(method, "method", METHODS)
     cells = Cells.read(x, "x", 1)
     grid = read_grid(decimals, step, cells.kind)
-    steps = to_steps(cells.amounts, grid.step)
+    steps = cells.steps(grid)
     remainder, one = steps.remainder, steps.denominator
     rest, is_multiple = core.add_remainders(remainder, one, cells.noise(grid.step, steps.exact))
     floor = int(steps.whole.sum())
@@ -95,7 +94,7 @@ def round_vector(
         ups = core.round_running(remainder, one, offset)
     else:
         ups = core.round_at_random(remainder, one, is_multiple, draw_seed(seed))
-    return Labels.of(x).attach(cells.fill(grid, steps.whole + ups))
+    return cells.give(grid, steps.whole + ups)
 
 
 def _check_reach(wanted: int, floor: int, steps: Steps, grid: Grid) -> None:

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import math
-import sys
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from addsup._arrays import as_floats, native, refuse
-from addsup._labels import Labels, common_labels, is_pandas
-from addsup.storage._clock import step_hours
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    Floats = NDArray[np.float64]
+from addsup._arrays import native, refuse
+from addsup._input import Data, Labels, Pairing, as_floats, read
+from addsup._input.clock import Clock
+from addsup._input.labels import DICT
+from addsup._types import Answer, Array, Floats
 
 
 class _Range(NamedTuple):
@@ -61,52 +57,75 @@ class Arguments(NamedTuple):
     steps: int
     scenarios: int | None
     step_labels: Labels
-    scenario_labels: Any
+    scenario_labels: Labels
 
-    def by_step(self, values: Floats) -> Any:
+    def by_step(self, values: Floats) -> Answer:
         """Return a (scenarios, steps) array in the form of the input."""
         if self.scenarios is None:
             return self.step_labels.attach(values[0])
-        if not self._has_index():
+        steps, scenarios = self.step_labels.axis(0), self.scenario_labels.axis(0)
+        if not self._in_table():
             return values
-        return Labels(self.step_labels.rows, self.scenario_labels).attach(values.T)
+        if steps.dim is not None:
+            return self.step_labels._replace(axes=(scenarios, steps)).attach(values)
+        return Labels((steps, scenarios)).attach(values.T)
 
-    def by_scenario(self, values: NDArray[Any]) -> Any:
+    def by_scenario(self, values: Array) -> Answer:
         """Return one value a scenario in the form of the input."""
         if self.scenarios is None:
             return values.item()
-        if not self._has_index():
-            return Labels(self.scenario_labels).attach(values)
-        return sys.modules["pandas"].Series(values, index=self.scenario_labels)
+        axis = self.scenario_labels.axis(0)
+        if self._in_table():
+            axis = axis._replace(home=self.step_labels.home)
+        return Labels((axis,)).attach(values)
 
-    def _has_index(self) -> bool:
-        return not isinstance(self.step_labels.rows, list | None)
+    def _in_table(self) -> bool:
+        return self.step_labels.home not in (None, DICT)
 
 
-def read_arguments(given: dict[str, Any]) -> Arguments:
+def read_arguments(given: dict[str, object]) -> Arguments:
     """Check the arguments; one that is None is left out, or for `hours` inferred."""
     arrays: dict[str, Floats] = {}
-    labelled: dict[str, Any] = {}
+    pending: dict[str, Data] = {}
+    by_step, by_scenario = Pairing(), Pairing()
     for name, x in given.items():
         least, most, _ = _RANGES[name]
-        if type(x) in (int, float) and least <= x <= most and x <= _LARGE:
+        if isinstance(x, int | float) and least <= x <= most and x <= _LARGE:
             arrays[name] = np.array(float(x))
         elif x is not None or name not in _OPTIONAL:
-            arrays[name] = _checked(x, name)
-            if name not in _ONCE:
-                labelled[name] = x
-    step_labels = common_labels(**labelled)
+            pending[name] = read(x, name)
+    axes = {name: _step_axis(data) for name, data in pending.items()}
+    arrays |= {name: _checked(data, name, axes[name]) for name, data in pending.items()}
+    steps, scenarios = _count_steps(arrays), _count_scenarios(arrays)
+    for name, data in pending.items():
+        # An axis of length one is repeated, and so has no labels to share.
+        array, axis = arrays[name], axes[name]
+        if name not in _ONCE and array.shape[-1:] == (steps,):
+            data = by_step.add(data, name, axis)
+        if array.ndim == 2 and len(array) == scenarios:
+            data = by_scenario.add(data, name, 0 if name in _ONCE else 1 - axis)
+        if data is not pending[name]:
+            arrays[name] = _checked(data, name, axis)
     if "hours" not in arrays:
-        arrays["hours"] = step_hours(step_labels.rows)
-    steps = _count_steps(arrays)
-    scenarios = _count_scenarios(arrays)
-    columns = None if scenarios is None else _scenario_labels(given, scenarios)
-    return Arguments(arrays, steps, scenarios, step_labels, columns)
+        clock = Clock.of(by_step.keys)
+        arrays["hours"] = np.array(1.0) if clock is None else clock.step_hours()
+    labels = by_scenario.labels
+    if not any(name in _ONCE and data.labels.rows is not None for name, data in pending.items()):
+        labels = labels.reduced((), 1)  # a dict of series gives arrays, as a list of them does
+    return Arguments(arrays, steps, scenarios, by_step.labels, labels)
 
 
-def _checked(x: Any, name: str) -> Floats:
+def _step_axis(data: Data) -> int:
+    """Return the last axis, but the first of a frame or of an array whose times run down it."""
+    labels = data.labels
+    if data.values.ndim != 2 or labels.is_frame:
+        return 0
+    return 0 if Clock.of(labels.rows) and not Clock.of(labels.axis(1).keys) else 1
+
+
+def _checked(data: Data, name: str, step_axis: int) -> Floats:
     least, most, rule = _RANGES[name]
-    array = as_floats(x, name, infinite=most == math.inf)
+    array = as_floats(data, name, infinite=most == math.inf)
     if array.size and not least <= array.min() <= array.max() <= most:
         refuse((array < least) | (array > most), array, name, rule)
     if name in _ONCE:
@@ -118,7 +137,7 @@ def _checked(x: Any, name: str) -> Floats:
     if array.ndim > (1 if name == "hours" else 2):
         axes = "one axis" if name == "hours" else "two axes, for scenarios and steps"
         raise ValueError(f"{name} has shape {array.shape}, but may have at most {axes}")
-    return native(array.T, np.float64) if is_pandas(x) else array
+    return native(array.T, np.float64) if step_axis == 0 else array
 
 
 def _count_steps(arrays: dict[str, Floats]) -> int:
@@ -147,13 +166,3 @@ def _count_scenarios(arrays: dict[str, Floats]) -> int | None:
         if count != scenarios:
             raise ValueError(f"{name} has {count} scenarios, but {first} has {scenarios}")
     return scenarios
-
-
-def _scenario_labels(given: dict[str, Any], scenarios: int) -> Any:
-    """Return the columns of the DataFrames, which labelled values for each scenario must share."""
-    labelled = {
-        name: x if name in _ONCE else x.dtypes
-        for name, x in given.items()
-        if (Labels.of(x).rows is not None if name in _ONCE else is_pandas(x) and x.ndim == 2)
-    }
-    return common_labels(**{name: x for name, x in labelled.items() if len(x) == scenarios}).rows

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from addsup._labels import Labels, is_pandas, unlabelled
-from addsup.storage._clock import as_times, instants
+from addsup._input import as_real, read
+from addsup._input.clock import Clock
+from addsup._types import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from numpy.typing import NDArray
 
     from addsup.storage._result import Schedule
 
@@ -28,17 +28,25 @@ def draw(schedule: Schedule, times: Any, scenario: Hashable) -> Figure:
         raise ImportError("plotting needs matplotlib: pip install 'addsup[plot]'") from error
 
     row = _row(schedule, scenario)
+    count = read(schedule.profit, "profit").values.size
 
     def values(field: Any) -> Any:
-        array = np.asarray(unlabelled(field), dtype=float)
-        return array if row is None else (array.T if is_pandas(field) else array)[row]
+        data = read(field, "the schedule")
+        array = as_real(data, "the schedule").astype(float)
+        return (
+            array
+            if row is None
+            else (array.T if data.labels.is_frame else array).reshape(count, -1)[row]
+        )
 
     level = np.append(values(schedule.initial), values(schedule.level))
     if len(level) == 1:
         raise ValueError("the schedule has no steps to plot")
-    hours = np.broadcast_to(unlabelled(schedule.hours), len(level) - 1)
+    hours = np.broadcast_to(as_real(schedule.hours, "hours"), len(level) - 1)
     if times is None:
-        times = as_times(Labels.of(schedule.level).rows)
+        given = read(schedule.level, "level")
+        steps = given.labels.axis(0 if given.labels.is_frame else given.values.ndim - 1).keys
+        times = steps if Clock.of(steps) else None
     edges, zone, label = _edges(times, hours)
 
     figure, (prices, powers, levels) = pyplot.subplots(
@@ -72,7 +80,7 @@ def draw(schedule: Schedule, times: Any, scenario: Hashable) -> Figure:
         axes.spines[["top", "right"]].set_visible(False)
     for axes in prices, powers:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderpad=0)
-    prices.set_title(f"Profit {float(values(schedule.profit)):,.2f}", loc="left")
+    prices.set_title(f"Profit {values(schedule.profit).item():,.2f}", loc="left")
     levels.set_xlabel(label)
     if edges.dtype.kind == "M":
         locator = dates.AutoDateLocator(tz=zone)  # type: ignore[no-untyped-call]
@@ -84,12 +92,13 @@ def draw(schedule: Schedule, times: Any, scenario: Hashable) -> Figure:
 
 def _row(schedule: Schedule, scenario: Hashable) -> int | None:
     """Return the position of the scenario, or None for a schedule without scenarios."""
-    if np.ndim(schedule.profit) == 0:
+    profit = read(schedule.profit, "profit")
+    if profit.values.ndim == 0:
         if scenario is not None:
             raise ValueError(f"scenario is {scenario!r}, but the schedule has no scenarios")
         return None
-    profit = schedule.profit
-    names = list(profit.index if is_pandas(profit) else range(len(profit)))
+    keys = profit.labels.axis(profit.values.ndim - 1).keys
+    names = list(range(profit.values.size) if keys is None else keys)
     if scenario is None and len(names) == 1:
         return 0
     if scenario not in names:
@@ -98,18 +107,14 @@ def _row(schedule: Schedule, scenario: Hashable) -> int | None:
     return names.index(scenario)
 
 
-def _edges(times: Any, hours: NDArray[Any]) -> tuple[NDArray[Any], datetime.tzinfo | None, str]:
+def _edges(times: Any, hours: Array) -> tuple[Array, datetime.tzinfo | None, str]:
     """Return where each step starts and the last ends, their time zone, and the axis label."""
     if times is None:
         return np.append(0, np.cumsum(hours)), None, "Hours"
-    index = as_times(times)
-    starts = np.asarray(times) if index is None else instants(index)
-    zone = getattr(index, "tz", None)
+    clock = Clock.of(times) if np.ndim(times) == 1 else None
+    starts, zone = (np.asarray(times), None) if clock is None else clock[:2]
     if starts.shape != hours.shape:
         raise ValueError(f"times has shape {starts.shape}, but there are {len(hours)} steps")
-    if getattr(starts[0], "tzinfo", None) is not None:
-        zone = starts[0].tzinfo
-        starts = np.array([time.astimezone(datetime.UTC).replace(tzinfo=None) for time in starts])
     if starts.dtype.kind == "m":
         starts = starts / np.timedelta64(1, "h")
         return np.append(starts, starts[-1] + hours[-1]), None, "Hours"

@@ -5,28 +5,21 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from addsup._amounts import Amount, from_fraction
+from addsup._amounts import WHOLE, Amount, as_amounts, from_fraction, to_fixed
 from addsup._amounts.exact import exact_total
+from addsup._amounts.noise import ONE_SUM
 from addsup._arrays import as_integer
 from addsup._core import subsets as core
-from addsup._labels import Labels
+from addsup._input import read
 from addsup._limits import Limits, Progress
 from addsup._results import Result, brief, result
-from addsup.subsets._noise import Judge, kinds_of
-from addsup.subsets._units import (
-    BITS,
-    WHOLE,
-    in_units,
-    read_amounts,
-    to_units,
-)
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._types import Integers
+from addsup.subsets._judge import Judge, kinds_of
+from addsup.subsets._ledger import BITS, Ledger
 
 Verdict = Literal["unique", "ambiguous", "impossible", "stopped early"]
 
@@ -59,7 +52,7 @@ class Matches(Result):
         The labels in each match, where the input was a dict or a pandas Series.
     """
 
-    subsets: list[NDArray[np.int64]]
+    subsets: list[Integers]
     complete: bool
     verdict: Verdict
     totals: list[Amount]
@@ -137,17 +130,18 @@ def find_subsets(
     Matches(unique, subsets=[[1, 3]], complete=True)
     """
     limits = Limits(time_limit, memory_limit, progress)
-    array = read_amounts(amounts)
+    given = read(amounts, "amounts")
+    array, counted = Ledger.read(given)
     size = len(array) if max_size is None else min(as_integer(max_size, "max_size", 0), len(array))
     most = _ENDLESS if limit is None else min(as_integer(limit, "limit", 1), _ENDLESS)
-    units, scale = to_units(array)
-    if array.dtype.kind == "i":
-        scale = WHOLE
-    centre, scale = in_units(target, "target", scale)
-    reach, scale = in_units(tolerance, "tolerance", scale)
+    (units,), scale = to_fixed({"amounts": array}, bits=BITS)
+    centre, scale = (counted or scale).in_units(target, "target")
+    reach, scale = scale.in_units(tolerance, "tolerance")
     if reach < 0:
         raise ValueError(f"tolerance is {tolerance}; it must not be negative")
 
+    if counted is not None and ONE_SUM.is_in(target):
+        array = as_amounts(given, "amounts")  # the judge adds up amounts, and not their counts
     judge = None if scale is WHOLE else Judge.if_needed(array, scale, target, centre, reach, size)
     margin = reach if judge is None else reach + judge.margin
     low, high = (
@@ -165,7 +159,7 @@ def find_subsets(
     else:
         totals = [from_fraction(exact_total(array[s]), scale.kind, scale.places) for s in subsets]
     keys = None
-    if array is not amounts and (rows := Labels.of(amounts).rows) is not None:
+    if (rows := given.labels.rows) is not None:
         names = list(rows)
         keys = [[names[place] for place in subset.tolist()] for subset in subsets]
     if judge is not None and judge.near_miss is not None:

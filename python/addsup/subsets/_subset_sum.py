@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from addsup._amounts import Scale, as_amounts, from_fraction, to_fraction
+from addsup._amounts import Bracket, Scale, as_amounts, bracket, from_fraction, to_fraction
 from addsup._amounts.exact import exact_total
-from addsup._arrays import as_integers, as_real, check_lengths, refuse
+from addsup._arrays import check_lengths, refuse
 from addsup._core import subsets as core
 from addsup._errors import InfeasibleError, LimitError
-from addsup._labels import Labels, common_labels
+from addsup._input import Data, Pairing, as_integers, as_real
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._selection import Selection
-from addsup.subsets._units import WHOLE, Exact, in_units, read_amounts, to_units
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._types import Array, Integers
+from addsup.subsets._judge import Exact
+from addsup.subsets._ledger import BITS, Ledger
 
 _LARGEST = 2**63 - 1
 _UNLIMITED = _LARGEST
@@ -27,8 +26,8 @@ _LARGEST_FLOAT = 10**300
 
 
 class _Best(NamedTuple):
-    chosen: NDArray[np.int64]
-    counts: NDArray[np.int64] | None
+    chosen: Integers
+    counts: Integers | None
     value: int
     bound: int
     stop: Stop
@@ -88,35 +87,32 @@ def subset_sum(
     """
     limits = Limits(time_limit, memory_limit, progress)
     eps = check_eps(eps)
-    array = read_amounts(amounts)
-    if eps:
-        refuse(array < 0, array, "amounts", "eps needs amounts that are not negative")
-    most = None if copies is None else _read_copies(copies, array)
-    usable, reach = _within_reach(array, target, most) if array.dtype.kind == "f" else (array, 0)
-    # Rounded up, so that whatever fits in units truly fits.
-    units, scale = (array, WHOLE) if array.dtype.kind == "i" else to_units(usable, 1, reach)
-    room, scale = in_units(target, "target", scale)
+    rows = Pairing()
+    given = rows.read(amounts, "amounts")
+    array, counted = Ledger.read(given)
+    if eps and (negative := array < 0).any():
+        refuse(negative, given.plain().values, "amounts", "eps needs amounts that are not negative")
+    most = None if copies is None else _read_copies(rows.read(copies, "copies"), array)
+    if counted is None:
+        reach, span = _reach(array, target, most) if array.dtype.kind == "f" else (math.inf, 0)
+        both = bracket(array, "amounts", reach=reach, room=span, bits=BITS)
+    else:
+        both = Bracket(array, array, array, counted)
+    room, scale = both.scale.in_units(target, "target")
     if scale.exact:
-        chosen, counts, total, bound, stop = _solve(units, room, most, eps, limits)
+        chosen, counts, total, bound, stop = _solve(both.low, room, most, eps, limits)
         value = scale.amount(total)
         optimal = total == bound
         highest = value if optimal else scale.amount(bound)
     else:
-        both = to_units(usable, -1, reach)[0], units
-        best, exact, ceiling = _solve_rounded(usable, *both, scale, room, most, eps, limits)
+        best, exact, ceiling = _solve_rounded(*both[:3], scale, room, most, eps, limits)
         chosen, counts, stop, optimal = best.chosen, best.counts, best.stop, exact == ceiling
         value, highest = (from_fraction(x, scale.kind, scale.places) for x in (exact, ceiling))
-    keys = None
-    if array is not amounts:
-        labels = (
-            Labels.of(amounts) if most is None else common_labels(amounts=amounts, copies=copies)
-        )
-        keys = labels.pick(chosen)
     limits.finish(stop)
-    return Selection(chosen, value, value, highest, optimal, counts, keys)
+    return Selection(chosen, value, value, highest, optimal, counts, rows.pick(chosen))
 
 
-def _read_copies(copies: Any, amounts: NDArray[Any]) -> NDArray[np.int64]:
+def _read_copies(copies: Data, amounts: Array) -> Integers:
     given = as_real(copies, "copies")
     endless = given == math.inf
     whole = as_integers(np.where(endless, 0, given), "copies", 1 if given.ndim else 0)
@@ -126,30 +122,23 @@ def _read_copies(copies: Any, amounts: NDArray[Any]) -> NDArray[np.int64]:
     return np.full(len(amounts), np.where(endless, _UNLIMITED, whole), np.int64)
 
 
-def _within_reach(
-    array: NDArray[Any], target: Any, copies: NDArray[np.int64] | None
-) -> tuple[NDArray[Any], float]:
-    """Shrink floats that can never fit, so that they cost the others no digits.
-
-    Also returns how far the copies can take a total.
-    """
+def _reach(array: Array, target: object, copies: Integers | None) -> tuple[float, float]:
+    """Return the size past which a float can never fit, and how far copies can take a total."""
     exact = abs(to_fraction(as_amounts(target, "target", 0).item()))
     goal = float(exact if exact < _LARGEST_FLOAT else _LARGEST_FLOAT)
     with np.errstate(over="ignore"):
         sizes = np.abs(array) * (1 if copies is None else copies)
         refunds, gains = float(sizes[array < 0].sum()), float(sizes[array > 0].sum())
-    if (beyond := goal + refunds) < _LARGEST_FLOAT:
-        array = np.minimum(array, 10.0 ** math.ceil(math.log10(2 * beyond + 1)))
-    return array, 0 if copies is None else min(goal, gains + refunds)
+    return goal + refunds, 0 if copies is None else min(goal, gains + refunds)
 
 
 def _solve(
-    units: NDArray[np.int64],
+    units: Integers,
     room: Exact,
-    copies: NDArray[np.int64] | None,
+    copies: Integers | None,
     eps: float,
     limits: Limits,
-) -> tuple[NDArray[np.int64], NDArray[np.int64] | None, int, int, Stop]:
+) -> tuple[Integers, Integers | None, int, int, Stop]:
     target = math.floor(room)
     if copies is not None and ((copies == _UNLIMITED) & (units < 0)).any():
         return _solve_with_endless_refunds(units, target, copies, limits)
@@ -165,7 +154,7 @@ def _solve(
 
 
 def _solve_with_endless_refunds(
-    units: NDArray[np.int64], target: int, copies: NDArray[np.int64], limits: Limits
+    units: Integers, target: int, copies: Integers, limits: Limits
 ) -> _Best:
     """Allow the unlimited negative amounts a growing total, until more cannot help.
 
@@ -194,12 +183,12 @@ def _solve_with_endless_refunds(
 
 
 def _solve_rounded(
-    array: NDArray[Any],
-    below: NDArray[np.int64],
-    above: NDArray[np.int64],
+    array: Array,
+    below: Integers,
+    above: Integers,
     scale: Scale,
     room: Exact,
-    copies: NDArray[np.int64] | None,
+    copies: Integers | None,
     eps: float,
     limits: Limits,
 ) -> tuple[_Best, Fraction, Fraction]:

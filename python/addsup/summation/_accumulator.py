@@ -6,8 +6,9 @@ import math
 import threading
 from typing import Any, Self
 
+from addsup._input import is_dask
 from addsup._stored import public
-from addsup.summation._terms import is_dask, read_terms
+from addsup.summation._terms import read_terms
 from addsup.summation._total import Total
 
 

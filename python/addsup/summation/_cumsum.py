@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from addsup._core import summation as core
-from addsup._labels import Labels
+from addsup._input import Labels
+from addsup._types import Array
 from addsup.summation._exact import to_exact
 from addsup.summation._terms import (
     Terms,
-    in_memory,
-    is_masked_array,
     join_parts,
     read_axis,
+    read_data,
     read_terms,
 )
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 def cumsum(
@@ -49,22 +46,25 @@ def cumsum(
     >>> addsup.cumsum([1e16, 1.0, -1e16]).tolist()
     [1e+16, 1e+16, 1.0]
     """
-    labels = Labels.of(x)
-    terms = read_terms(x := in_memory(x), "x", skipna)
+    data = read_data(x, "x")
+    labels, terms = data.labels, read_terms(data, "x", skipna, decimal)
     values = terms.filled()
-    if isinstance(labels.rows, list) and values.ndim > 1:
-        raise ValueError("x is a dict, so each of its values must be a single number")
-    if axis is None and labels.columns is None:
-        values = values.reshape(-1)
-    along = read_axis(0 if axis is None else axis, values.ndim)
+    if isinstance(labels.rows, list) and values.ndim > 1 and axis is None:
+        raise ValueError(
+            "x is a dict, so each of its values must be a single number, or give an axis"
+        )
+    if axis is None and values.ndim != 1 and not labels.is_frame:
+        values, labels = values.reshape(-1), Labels()
+    along = read_axis(0 if axis is None else axis, values.ndim, labels)
     parts = Terms(values, None, terms.skip_nan).parts()
     answers = join_parts([_running(part, along, decimal) for part in parts], values.dtype)
-    if is_masked_array(x):
-        return np.ma.masked_array(answers, np.ma.getmaskarray(x).reshape(answers.shape).copy())
+    if data.masked:
+        hidden = False if data.nulls is None else data.nulls.reshape(answers.shape).copy()
+        answers = np.ma.masked_array(answers, hidden)
     return labels.attach(answers)
 
 
-def _running(terms: Terms, axis: int, printed: bool) -> NDArray[Any]:
+def _running(terms: Terms, axis: int, printed: bool) -> Array:
     values = terms.values
     if terms.compiled and not printed:
         # NumPy would take a broadcast axis for the innermost, and so scatter the writes.

@@ -5,11 +5,13 @@ from __future__ import annotations
 import sys
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from addsup._errors import LimitError
+from addsup._input import read
+from addsup._types import Array, DType
 from addsup.summation._partials import Partials
 from addsup.summation._products import (
     CORE_TYPES,
@@ -19,10 +21,7 @@ from addsup.summation._products import (
     real_type,
 )
 from addsup.summation._reduce import reduce
-from addsup.summation._terms import Axes, is_masked_array, join_parts, kept_shape, read_terms
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup.summation._terms import Axes, join_parts, kept_shape, read_terms
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ def row_products_lazily(x: Any, y: Any) -> Any:
     return _tree(blocks, _merge, (outer,), False, dtype, False)
 
 
-def _tree(x: Any, start: Any, axes: Axes, keepdims: bool, dtype: np.dtype[Any], mean: bool) -> Any:
+def _tree(x: Any, start: Any, axes: Axes, keepdims: bool, dtype: DType, mean: bool) -> Any:
     return sys.modules["dask.array"].reduction(
         x,
         start,
@@ -97,8 +96,9 @@ def _start(
 ) -> Any:
     if computing_meta:
         return chunk
-    parts = [Partials.of(part, axis) for part in read_terms(chunk, "x", skipna).parts()]
-    return _Block(parts, is_masked_array(chunk))
+    data = read(chunk, "x")
+    parts = [Partials.of(part, axis) for part in read_terms(data, "x", skipna).parts()]
+    return _Block(parts, data.masked)
 
 
 def _start_products(x: Any, y: Any) -> _Block:
@@ -121,7 +121,7 @@ def _finish(
     blocks: Any,
     axis: Axes,
     keepdims: bool,
-    to: np.dtype[Any],
+    to: DType,
     mean: bool,
     computing_meta: bool = False,
 ) -> Any:
@@ -136,13 +136,13 @@ def _finish(
 
 
 def _reduce_chunk(
-    chunk: Any, axes: Axes, skipna: bool, printed: bool, mean: bool, to: np.dtype[Any]
+    chunk: Any, axes: Axes, skipna: bool, printed: bool, mean: bool, to: DType
 ) -> Any:
     answers = reduce(read_terms(chunk, "x", skipna), axes, mean, printed, 1)
     return _declared(answers.reshape(kept_shape(chunk.shape, axes, True)), to)
 
 
-def _declared(answers: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+def _declared(answers: Array, dtype: DType) -> Array:
     """Give a chunk the type that its array has promised."""
     if answers.dtype.kind == "O" and dtype.kind != "O":
         raise LimitError(f"a sum does not fit in {dtype}, the type of its Dask array")

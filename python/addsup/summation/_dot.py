@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 import numpy as np
 
 from addsup._arrays import as_threads
 from addsup._core import summation as core
-from addsup._labels import common_labels, is_pandas
+from addsup._input import Axis, Labels, Pairing, is_dask
+from addsup._types import Foreign
 from addsup.summation._dask import row_products_lazily
 from addsup.summation._products import as_rows, row_products
-from addsup.summation._terms import is_dask, read_terms
+from addsup.summation._terms import read_data, read_terms
 
 
 def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
@@ -25,7 +25,7 @@ def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
     x, y : array_like
         Vectors or matrices of any type that `sum` takes. As in ``numpy.dot``, the last axis of
         `x` meets the only or last but one axis of `y`, and nothing is conjugated. A masked value
-        counts as zero. pandas objects must have the same labels along the axes that meet.
+        counts as zero. Labels along the axes that meet are aligned.
     threads : int, optional
         As for `sum`.
 
@@ -43,7 +43,9 @@ def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
     count = as_threads(threads)
     if _plain(x) and _plain(y) and len(x) == len(y):
         return core.dot(x[None], y[None], 8, count)[0, 0]
-    a, b = (v if is_dask(v) else read_terms(v, name).filled() for v, name in ((x, "x"), (y, "y")))
+    meeting = Pairing()
+    a, outer_x = _operand(x, "x", -1, meeting)
+    b, outer_y = _operand(y, "y", -2, meeting)
     for name, array in (("x", a), ("y", b)):
         if array.ndim == 0:
             raise ValueError(f"{name} must be a vector or a matrix, not a single number")
@@ -55,25 +57,28 @@ def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
             f"x and y are not aligned: x has {a.shape[-1]} values to sum over, "
             f"but y has {b.shape[-1]}"
         )
-    common_labels(x=x.iloc[:0].T if is_pandas(x) and x.ndim == 2 else x, y=y)
     if is_dask(a) or is_dask(b):
         return row_products_lazily(a, b)
     answers = row_products(as_rows(a), as_rows(b), count).reshape(a.shape[:-1] + b.shape[:-1])
     if answers.ndim == 0:
         return answers[()]
-    return _labelled(answers, x, y) if max(a.ndim, b.ndim) == 2 else answers
+    return Labels(outer_x + outer_y).attach(answers)
 
 
 def _plain(x: Any) -> bool:
     return type(x) is np.ndarray and x.ndim == 1 and x.dtype.char == "d"
 
 
-def _labelled(answers: np.ndarray[Any, Any], x: Any, y: Any) -> Any:
-    index = x.index if is_pandas(x) and x.ndim == 2 else None
-    columns = y.columns if is_pandas(y) and y.ndim == 2 else None
-    if index is None and columns is None:
-        return answers
-    pandas = sys.modules["pandas"]
-    if answers.ndim == 2:
-        return pandas.DataFrame(answers, index, columns)
-    return pandas.Series(answers, columns if index is None else index)
+def _operand(
+    x: Foreign, name: str, axis: int, meeting: Pairing
+) -> tuple[Foreign, tuple[Axis, ...]]:
+    """Return the values, aligned along the axis that is summed over, and the other axes."""
+    if is_dask(x):
+        return x, (Axis(),) * (x.ndim - 1)
+    data = read_data(x, name)
+    ndim = data.values.ndim
+    summed = max(ndim + axis, 0)
+    if ndim:
+        data = meeting.add(data, name, summed)
+    outer = data.labels.reduced([summed], ndim)
+    return read_terms(data, name).filled(), tuple(map(outer.axis, range(ndim - 1)))

@@ -12,17 +12,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from addsup._amounts import Kind, as_amounts, kind_of, to_fraction
+from addsup._arrays import largest
 from addsup._core import amounts as core
 from addsup._errors import LimitError
-from addsup.summation._rational import largest, quotients
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._types import Array, DType, Integers
+from addsup.summation._rational import quotients
 
 # Takes an array and the dtype to add in.
 Fold = Callable[[Any, Any], Any]
@@ -34,18 +33,18 @@ _FLOAT64 = np.dtype(np.float64)
 class Exact(NamedTuple):
     """Integers or exact objects, in units of 1/`denominator`, whose sums round to `dtype`."""
 
-    values: NDArray[Any]
+    values: Array
     kind: Kind
-    dtype: np.dtype[Any] = _FLOAT64
+    dtype: DType = _FLOAT64
     denominator: int = 1
 
-    def fold(self, fold: Fold, longest: int) -> NDArray[Any]:
+    def fold(self, fold: Fold, longest: int) -> Array:
         """Return the exact totals of a fold that puts at most `longest` terms in each."""
         if self.values.dtype.kind != "O":
             return fold_integers(self.values, fold, longest)
         return self.totals(lambda: fold(self.values, object))
 
-    def totals(self, compute: Callable[[], Any]) -> NDArray[Any]:
+    def totals(self, compute: Callable[[], Any]) -> Array:
         """Return what arithmetic on objects of this kind gives when nothing may be rounded."""
         with _unrounded():
             totals = np.asarray(compute(), object)
@@ -54,7 +53,7 @@ class Exact(NamedTuple):
         zero = Decimal(0) if self.kind == "decimal" else Fraction(0)
         return _each(totals, lambda item: _settled(item, zero))
 
-    def answers(self, totals: NDArray[Any], counts: Any = None) -> NDArray[Any]:
+    def answers(self, totals: Array, counts: Any = None) -> Array:
         """Return totals, or with `counts` their means, in the type that the input calls for."""
         if self.kind == "float":
             divisors = self.denominator if counts is None else _times(counts, self.denominator)
@@ -68,7 +67,7 @@ class Exact(NamedTuple):
         return np.asarray(means(totals, counts), object)
 
 
-def to_exact(values: NDArray[Any], printed: bool = False, kind: Kind | None = None) -> Exact:
+def to_exact(values: Array, printed: bool = False, kind: Kind | None = None) -> Exact:
     """Return real values in an exact form; `printed` reads floats as the decimals they print as.
 
     Given a `kind`, the values become objects that mix with all others given the same.
@@ -88,7 +87,7 @@ def to_exact(values: NDArray[Any], printed: bool = False, kind: Kind | None = No
     )
 
 
-def _printed_units(values: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None:
+def _printed_units(values: Array) -> tuple[Integers, int] | None:
     """Return floats as whole numbers of their last printed place, if 64 bits hold them."""
     if not np.isfinite(values).all():
         return None
@@ -100,7 +99,7 @@ def _printed_units(values: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None
         return None
 
 
-def fold_integers(values: NDArray[Any], fold: Fold, longest: int) -> NDArray[Any]:
+def fold_integers(values: Array, fold: Fold, longest: int) -> Array:
     """Return exact totals: 64-bit integers if all of them fit, else Python integers."""
     unsigned = values.dtype.kind == "u"
     wide = np.uint64 if unsigned else np.int64
@@ -118,11 +117,11 @@ def fold_integers(values: NDArray[Any], fold: Fold, longest: int) -> NDArray[Any
     lower = (flat - (upper << shift)).view(np.uint64)
     if (upper + (lower >> np.uint64(32)).astype(wide) == flat >> shift).all():
         return wrapped
-    totals: NDArray[Any] = (upper.astype(object) << 32) + lower.astype(object)
+    totals: Array = (upper.astype(object) << 32) + lower.astype(object)
     return totals.reshape(wrapped.shape)
 
 
-def narrowed(totals: NDArray[Any], unsigned: bool = False) -> NDArray[Any]:
+def narrowed(totals: Array, unsigned: bool = False) -> Array:
     """Return Python integers as 64-bit ones if all of them fit."""
     least, most = (0, 2**64 - 1) if unsigned else (-(2**63), 2**63 - 1)
     if totals.min(initial=0) < least or totals.max(initial=0) > most:
@@ -130,14 +129,14 @@ def narrowed(totals: NDArray[Any], unsigned: bool = False) -> NDArray[Any]:
     return totals.astype(np.uint64 if unsigned else np.int64)
 
 
-def _times(counts: Any, factor: int) -> NDArray[Any]:
+def _times(counts: Any, factor: int) -> Array:
     counts = np.asarray(counts)
     if factor * max(int(counts.max(initial=0)), 1) >= 2**63:
         counts = counts.astype(object)
     return np.asarray(counts * factor)
 
 
-def _each(values: NDArray[Any], convert: Callable[[Any], Any]) -> NDArray[Any]:
+def _each(values: Array, convert: Callable[[Any], Any]) -> Array:
     return np.fromiter(map(convert, values.flat), object, values.size).reshape(values.shape)
 
 

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import sys
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from addsup._arrays import check_lengths
 from addsup._core import summation as core
-from addsup._labels import common_labels, is_pandas
+from addsup._input import Pairing, read_keys
+from addsup._types import Array
 from addsup.summation._exact import to_exact
 from addsup.summation._keys import Coding, encode, gather
-from addsup.summation._terms import Terms, join_parts, read_terms
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup.summation._terms import Terms, join_parts, read_data, read_terms
 
 
 def group_sum(
     x: Any, groups: Any, *, skipna: bool = False, decimal: bool = False
-) -> tuple[NDArray[Any], Any]:
+) -> tuple[Array, Any]:
     """Return the exact sum of each group, rounded once.
 
     Parameters
@@ -47,15 +44,18 @@ def group_sum(
     >>> keys.tolist(), sums.tolist()
     (['a', 'b'], [1.0, 2.5])
     """
-    common_labels(x=x, groups=groups)
-    terms = read_terms(x, "x", skipna)
+    rows = Pairing()
+    data = rows.add(read_data(x, "x"), "x")
+    given = rows.add(read_keys(groups, "groups"), "groups")
+    if given.is_tuple and isinstance(groups, np.ndarray):
+        raise ValueError(
+            f"groups must be one-dimensional, or a frame, but has shape {groups.shape}"
+        )
+    terms = read_terms(data, "x", skipna, decimal)
     values = terms.filled()
     if values.ndim not in (1, 2):
         raise ValueError(f"x must be one- or two-dimensional, but has shape {values.shape}")
-    pandas: Any = sys.modules.get("pandas")
-    if is_pandas(groups) and groups.ndim == 2:
-        groups = pandas.MultiIndex.from_frame(groups)
-    coding = encode(groups)
+    coding = encode(given)
     check_lengths(x=values, groups=coding.codes)
     parts, seen = [], None
     for part in Terms(values, None, terms.skip_nan).parts():
@@ -67,18 +67,11 @@ def group_sum(
         np.flatnonzero(seen) if coding.order is None else coding.order[gather(seen, coding.order)]
     )
     keys, sums = gather(coding.keys, picked), gather(join_parts(parts, values.dtype), picked)
-    if not is_pandas(x):
-        return keys, sums
-    if isinstance(groups, pandas.MultiIndex):
-        index = pandas.MultiIndex.from_tuples(keys.tolist(), names=groups.names)
-    else:
-        index = pandas.Index(keys, name=getattr(groups, "name", None))
-    if x.ndim == 1:
-        return keys, pandas.Series(sums, index, name=x.name)
-    return keys, pandas.DataFrame(sums, index, x.columns)
+    labels = data.labels.reduced((), values.ndim)
+    return keys, given.relabel(labels, keys).attach(sums)
 
 
-def _sums(terms: Terms, coding: Coding, printed: bool) -> tuple[NDArray[Any], NDArray[Any] | None]:
+def _sums(terms: Terms, coding: Coding, printed: bool) -> tuple[Array, Array | None]:
     """Return the sum for each code, and which codes occur if that comes for free."""
     values, size = terms.values, len(coding.keys)
     if terms.compiled and not printed:
@@ -90,7 +83,7 @@ def _sums(terms: Terms, coding: Coding, printed: bool) -> tuple[NDArray[Any], ND
         return sums, seen
     codes = coding.codes - coding.first
 
-    def fold(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
+    def fold(array: Array, dtype: Any) -> Array:
         totals = np.zeros((size, *values.shape[1:]), dtype)
         for start in range(0, len(codes), 2**20):
             piece = slice(start, start + 2**20)

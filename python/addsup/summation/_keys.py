@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import itertools
-import sys
 from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,10 +11,9 @@ import numpy as np
 
 from addsup._arrays import native
 from addsup._core import summation as core
-from addsup._labels import unlabelled
-from addsup._optional import has_pandas_dtype, is_missing
-from addsup.summation._exact import narrowed
-from addsup.summation._terms import is_masked_array
+from addsup._input import Keys
+from addsup._optional import is_missing
+from addsup._types import Array, Integers
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -27,24 +24,17 @@ _MOST_AT_ONCE = 2**19
 class Coding(NamedTuple):
     """Row i has the key ``keys[codes[i] - first]``. Some keys may have no row."""
 
-    codes: NDArray[np.int64]
-    keys: NDArray[Any]
+    codes: Integers
+    keys: Array
     first: int = 0
     order: NDArray[np.intp] | None = None  # what sorts the keys, unless they are sorted
 
 
-def encode(groups: Any) -> Coding:
+def encode(groups: Keys) -> Coding:
     """Number the keys. All missing keys form one group, which sorts last."""
-    if has_pandas_dtype(groups):
-        pandas = sys.modules["pandas"]
-        codes, keys = pandas.factorize(groups, sort=True, use_na_sentinel=False)
-        plain = np.asarray(keys)
-        if plain.dtype.kind == "f" and getattr(keys.dtype, "categories", keys).dtype.kind != "f":
-            # Beside a missing key, NumPy would round integers to floats.
-            present = keys[~pandas.isna(keys)]
-            plain = np.array([*np.asarray(present).tolist(), None][: len(keys)], object)
-        return Coding(native(codes, np.int64), plain)
-    keys = _as_keys(groups)
+    if not groups.is_tuple and (categories := groups.columns[0].categories) is not None:
+        return Coding(native(groups.columns[0].values, np.int64), categories)
+    keys = groups.array()
     if keys.dtype.kind in "biu" and keys.size:
         least, most = int(keys.min()), int(keys.max())
         # Keys that lie close together serve as their own codes.
@@ -56,25 +46,7 @@ def encode(groups: Any) -> Coding:
     return _encode_objects(keys.astype(object, copy=False))
 
 
-def _as_keys(groups: Any) -> NDArray[Any]:
-    groups = list(groups) if isinstance(groups, Iterator) else unlabelled(groups)
-    if isinstance(groups, list | tuple):
-        # NumPy would turn 1 into "1" beside a string, and tuples into rows.
-        types = set(map(type, groups))
-        if len(types) > 1 or not all(issubclass(kind, float | np.generic) for kind in types):
-            keys = np.fromiter(groups, object, len(groups))
-            return (
-                narrowed(keys) if types == {int} else keys.astype(bool) if types == {bool} else keys
-            )
-    keys = np.asarray(groups)
-    if keys.ndim != 1:
-        raise ValueError(f"groups must be one-dimensional, but has shape {keys.shape}")
-    if is_masked_array(groups) and groups.mask.any():
-        return np.where(groups.mask, np.array(None), keys.astype(object))
-    return keys
-
-
-def _encode_bytes(keys: NDArray[Any]) -> Coding:
+def _encode_bytes(keys: Array) -> Coding:
     if keys.dtype.kind == "f":
         # Equal keys need equal bytes: one zero and one NaN.
         keys = np.where(np.isnan(keys), keys.dtype.type("nan"), keys + keys.dtype.type(0))
@@ -84,7 +56,7 @@ def _encode_bytes(keys: NDArray[Any]) -> Coding:
     return Coding(codes, distinct, 0, _sorting(distinct))
 
 
-def _sorting(keys: NDArray[Any]) -> NDArray[np.intp]:
+def _sorting(keys: Array) -> NDArray[np.intp]:
     """Return what sorts distinct keys. Many go range by range, so that Ctrl-C is heard."""
     if len(keys) <= _MOST_AT_ONCE:
         return np.argsort(keys)
@@ -95,7 +67,7 @@ def _sorting(keys: NDArray[Any]) -> NDArray[np.intp]:
     return np.concatenate([part[np.argsort(keys[part])] for part in parts])
 
 
-def gather(array: NDArray[Any], places: NDArray[np.intp]) -> NDArray[Any]:
+def gather(array: Array, places: NDArray[np.intp]) -> Array:
     """Return ``array[places]``, read in pieces so that Ctrl-C is heard."""
     if len(places) <= _MOST_AT_ONCE:
         return array[places]
@@ -103,7 +75,7 @@ def gather(array: NDArray[Any], places: NDArray[np.intp]) -> NDArray[Any]:
     return np.concatenate([array[piece] for piece in pieces])
 
 
-def _encode_objects(keys: NDArray[Any]) -> Coding:
+def _encode_objects(keys: Array) -> Coding:
     numbers: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
     codes = np.empty(len(keys), np.int64)
     try:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from addsup._core import summation as core
+from addsup._types import Array, DType, Integers
 from addsup.summation._exact import narrowed
 from addsup.summation._reduce import exact_totals
 from addsup.summation._terms import Axes, Terms, kept_shape
@@ -28,9 +29,9 @@ class Partials:
     """
 
     low: int
-    digits: NDArray[np.int64]
+    digits: Integers
     flags: NDArray[np.uint8]
-    counts: NDArray[np.int64]
+    counts: Integers
 
     @classmethod
     def from_core(cls, found: tuple[int, int, Any, Any, Any], shape: tuple[int, ...]) -> Partials:
@@ -71,7 +72,7 @@ class Partials:
         found = (self.low, self.digits.shape[-1], self.digits, self.flags, self.counts)
         return self.from_core(found, shape)
 
-    def rounded(self, dtype: np.dtype[Any], mean: bool = False) -> NDArray[Any]:
+    def rounded(self, dtype: DType, mean: bool = False) -> Array:
         """Return the sums or means, rounded to a real type or exact for an integer one."""
         width = self.digits.shape[-1]
         if dtype.kind in "iu":

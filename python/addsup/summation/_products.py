@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from addsup._amounts import kind_of
+from addsup._arrays import largest
 from addsup._core import summation as core
+from addsup._types import Array, DType
 from addsup.summation._exact import to_exact
 from addsup.summation._partials import Partials
-from addsup.summation._rational import largest
 from addsup.summation._terms import join_parts
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 CORE_TYPES = "?bBhHiIlLqQefdFD"
 
@@ -24,24 +22,24 @@ CORE_TYPES = "?bBhHiIlLqQefdFD"
 _MOST_AT_ONCE = 2**26
 
 
-def product_type(x: np.dtype[Any], y: np.dtype[Any]) -> np.dtype[Any]:
+def product_type(x: DType, y: DType) -> DType:
     """Return the type of a sum of products: NumPy's, but 64 bits wide for any two integers."""
     if x.kind in "biu" and y.kind in "biu":
         return np.dtype(np.uint64 if x.kind == y.kind == "u" else np.int64)
     return np.result_type(x, y).newbyteorder("=")
 
 
-def real_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
+def real_type(dtype: DType) -> DType:
     """Return the type of the real part."""
     return np.empty(0, dtype).real.dtype
 
 
-def as_rows(values: NDArray[Any]) -> NDArray[Any]:
+def as_rows(values: Array) -> Array:
     """Return a matrix of the vectors that lie along the last axis."""
     return values.reshape(math.prod(values.shape[:-1]), values.shape[-1])
 
 
-def row_products(x: NDArray[Any], y: NDArray[Any], threads: int) -> NDArray[Any]:
+def row_products(x: Array, y: Array, threads: int) -> Array:
     """Return ``x @ y.T`` with each entry exact or rounded once."""
     dtype = product_type(x.dtype, y.dtype)
     if x.dtype.char not in CORE_TYPES or y.dtype.char not in CORE_TYPES:
@@ -52,12 +50,12 @@ def row_products(x: NDArray[Any], y: NDArray[Any], threads: int) -> NDArray[Any]
             return core.dot(left[0], right[0], dtype.itemsize, threads).astype(dtype, copy=False)
     small = dtype.kind in "iu" and x.size * len(y) <= _MOST_AT_ONCE
     if small and max(largest(x), 1) * max(largest(y), 1) * x.shape[1] < 2**63:
-        totals: NDArray[Any] = x.astype(dtype, copy=False) @ y.astype(dtype, copy=False).T
+        totals: Array = x.astype(dtype, copy=False) @ y.astype(dtype, copy=False).T
         return totals
     return join_parts([part.rounded(real_type(dtype)) for part in product_partials(x, y)], dtype)
 
 
-def product_partials(x: NDArray[Any], y: NDArray[Any]) -> list[Partials]:
+def product_partials(x: Array, y: Array) -> list[Partials]:
     """Return ``x @ y.T`` unrounded: its real part, and its imaginary part if it has one."""
     return [
         Partials.merged([partials for a, b in pairs for partials in _real_partials(a, b)])
@@ -65,7 +63,7 @@ def product_partials(x: NDArray[Any], y: NDArray[Any]) -> list[Partials]:
     ]
 
 
-def _real_pairs(x: NDArray[Any], y: NDArray[Any]) -> list[list[tuple[Any, Any]]]:
+def _real_pairs(x: Array, y: Array) -> list[list[tuple[Any, Any]]]:
     """Return, for each part of the answer, the real matrices whose products add up to it."""
     if x.dtype.kind == y.dtype.kind == "c":
         return [[(x.real, y.real), (x.imag, -y.imag)], [(x.real, y.imag), (x.imag, y.real)]]
@@ -75,7 +73,7 @@ def _real_pairs(x: NDArray[Any], y: NDArray[Any]) -> list[list[tuple[Any, Any]]]
     return [[(x, y)]]
 
 
-def _real_partials(x: NDArray[Any], y: NDArray[Any]) -> list[Partials]:
+def _real_partials(x: Array, y: Array) -> list[Partials]:
     # An upper piece may be zero where its integer is not, and so must meet no infinity.
     return [
         Partials.from_core(
@@ -86,11 +84,11 @@ def _real_partials(x: NDArray[Any], y: NDArray[Any]) -> list[Partials]:
     ]
 
 
-def _finite(values: NDArray[Any]) -> NDArray[Any]:
+def _finite(values: Array) -> Array:
     return np.where(np.isfinite(values), values, 0.0)
 
 
-def _pieces(values: NDArray[Any]) -> list[NDArray[Any]]:
+def _pieces(values: Array) -> list[Array]:
     """Return float arrays that add up to the values; the first has their signs."""
     if values.dtype.kind == "f":
         return [values]
@@ -101,7 +99,7 @@ def _pieces(values: NDArray[Any]) -> list[NDArray[Any]]:
     return [lower.astype(np.float64), (values - lower).astype(np.float64)]
 
 
-def _object_products(x: NDArray[Any], y: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+def _object_products(x: Array, y: Array, dtype: DType) -> Array:
     if dtype.kind == "O" and "c" in (x.dtype.kind, y.dtype.kind):
         raise TypeError("x and y mix complex numbers with Decimal, Fraction or very large integers")
     parts = []

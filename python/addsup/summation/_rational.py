@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._arrays import largest
+from addsup._types import Array, DType
 
 
-def round_fraction(value: Fraction, dtype: np.dtype[Any]) -> Any:
+def round_fraction(value: Fraction, dtype: DType) -> Any:
     """Return the nearest number of that type: ties go to even, and overflow to infinity."""
     info = np.finfo(dtype)
     top, bottom = abs(value.numerator), value.denominator
@@ -32,7 +32,7 @@ def round_fraction(value: Fraction, dtype: np.dtype[Any]) -> Any:
     return -size if value < 0 else size
 
 
-def quotients(totals: NDArray[Any], divisors: Any, dtype: np.dtype[Any]) -> NDArray[Any]:
+def quotients(totals: Array, divisors: Any, dtype: DType) -> Array:
     """Return each exact total over its whole divisor, rounded once; NaN where that is zero."""
     divisors = np.asarray(divisors)
     if dtype == np.float64 and _fit_doubles(totals) and _fit_doubles(divisors):
@@ -47,16 +47,11 @@ def quotients(totals: NDArray[Any], divisors: Any, dtype: np.dtype[Any]) -> NDAr
     return np.array([_quotient(*pair, dtype) for pair in pairs], dtype).reshape(totals.shape)
 
 
-def largest(integers: NDArray[Any]) -> int:
-    """Return the largest magnitude, or zero for no integers."""
-    return max(int(integers.max(initial=0)), -int(integers.min(initial=0)))
-
-
-def _fit_doubles(values: NDArray[Any]) -> bool:
+def _fit_doubles(values: Array) -> bool:
     return values.dtype.kind != "O" and largest(values) <= 2**53
 
 
-def _quotient(total: Any, divisor: int, dtype: np.dtype[Any]) -> Any:
+def _quotient(total: Any, divisor: int, dtype: DType) -> Any:
     if divisor == 0:
         return math.nan
     if isinstance(total, float) or (isinstance(total, Decimal) and not total.is_finite()):

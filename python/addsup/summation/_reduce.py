@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from addsup._core import summation as core
+from addsup._types import Array
 from addsup.summation._exact import Exact, fold_integers, narrowed, to_exact
 from addsup.summation._terms import Axes, Terms, join_parts, kept_shape
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 # NumPy does not look for Ctrl-C while it adds, so it gets this many integers at a time.
 _MOST_AT_ONCE = 2**25
 
 
-def reduce(terms: Terms, axes: Axes, mean: bool, printed: bool, threads: int = 0) -> NDArray[Any]:
+def reduce(terms: Terms, axes: Axes, mean: bool, printed: bool, threads: int = 0) -> Array:
     """Return the sums or means over the axes, without those axes."""
     parts = []
     for part in terms.parts():
@@ -33,7 +30,7 @@ def reduce(terms: Terms, axes: Axes, mean: bool, printed: bool, threads: int = 0
     return join_parts(parts, terms.values.dtype)
 
 
-def exact_totals(terms: Terms, axes: Axes, printed: bool = False) -> tuple[Exact, NDArray[Any]]:
+def exact_totals(terms: Terms, axes: Axes, printed: bool = False) -> tuple[Exact, Array]:
     """Return real terms in an exact form, and their unrounded sums over the axes."""
     if terms.values.dtype.kind in "biu":
         return Exact(terms.values, "int"), _integer_totals(terms.values, terms.mask, axes)
@@ -43,7 +40,7 @@ def exact_totals(terms: Terms, axes: Axes, printed: bool = False) -> tuple[Exact
     return exact, exact.totals(lambda: exact.values.sum(axes))
 
 
-def _integer_totals(values: NDArray[Any], mask: NDArray[Any] | None, axes: Axes) -> NDArray[Any]:
+def _integer_totals(values: Array, mask: Array | None, axes: Axes) -> Array:
     if values.size <= _MOST_AT_ONCE:
         keep = True if mask is None else ~mask
         return fold_integers(

@@ -2,33 +2,27 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from addsup._arrays import as_threads
 from addsup._core import summation as core
-from addsup._labels import is_pandas
+from addsup._input import is_dask
 from addsup.summation._dask import reduce_lazily
 from addsup.summation._reduce import reduce
 from addsup.summation._terms import (
-    Axes,
-    is_dask,
-    is_masked_array,
     kept_shape,
     read_axes,
+    read_data,
     read_terms,
 )
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 def sum(
     x: Any,
-    axis: int | str | tuple[int, ...] | None = None,
+    axis: int | str | tuple[int | str, ...] | None = None,
     *,
     keepdims: bool = False,
     skipna: bool = False,
@@ -72,7 +66,7 @@ def sum(
 
 def mean(
     x: Any,
-    axis: int | str | tuple[int, ...] | None = None,
+    axis: int | str | tuple[int | str, ...] | None = None,
     *,
     keepdims: bool = False,
     skipna: bool = False,
@@ -115,10 +109,12 @@ def _reduce(
             return np.float64(answer)
     if is_dask(x):
         return reduce_lazily(x, read_axes(axis, x.ndim), keepdims, skipna, printed, mean)
-    terms = read_terms(x, "x", skipna)
-    axes = read_axes(axis, terms.values.ndim)
+    # Rows that are each summed whole need not share their labels.
+    data = read_data(x, "x", paired=axis not in (None, 1, -1))
+    terms = read_terms(data, "x", skipna, printed)
+    axes = read_axes(axis, terms.values.ndim, data.labels)
     answers = reduce(terms, axes, mean, printed, threads)
-    if is_masked_array(x) and terms.values.size:
+    if data.masked and terms.values.size:
         empty = terms._replace(skip_nan=False).counts(axes) == 0
         answers = np.ma.masked_array(answers, empty)
     elif mean and np.any(answers != answers) and not terms.counts(axes).all():
@@ -127,13 +123,4 @@ def _reduce(
         answers = answers.reshape(kept_shape(terms.values.shape, axes, True))
     if answers.ndim == 0:
         return answers[()]
-    return _labelled(answers, x, axes) if is_pandas(x) else answers
-
-
-def _labelled(answers: NDArray[Any], x: Any, axes: Axes) -> Any:
-    pandas = sys.modules["pandas"]
-    labels = [None if k in axes else index for k, index in enumerate(x.axes)]
-    if answers.ndim == 2:
-        return pandas.DataFrame(answers, *labels)
-    index = next((index for index in labels if index is not None), None)
-    return pandas.Series(answers, index, name=x.name if x.ndim == 1 else None)
+    return data.labels.reduced(axes, terms.values.ndim, keepdims).attach(answers)

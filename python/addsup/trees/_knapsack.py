@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from addsup._amounts import to_fixed
+from addsup._amounts import shrink_stand_ins, to_fixed
 from addsup._amounts.exact import exact_total
 from addsup._arrays import check_lengths
 from addsup._core import trees as core
 from addsup._limits import Limits, Progress, check_eps
 from addsup._selection import Selection
+from addsup._types import Integers
+from addsup.trees._capacity import Weights, certify, read_capacity
 from addsup.trees._forest import Forest, method_number
-from addsup.trees._units import Weights, certify, read_capacity, rounded_total
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 def tree_knapsack(
@@ -85,7 +83,7 @@ def tree_knapsack(
     ([0, 1, 3], 8, True)
     """
     limits = Limits(time_limit, memory_limit, progress)
-    forest = Forest.read(parent, weight=weight, value=value)
+    forest = Forest.read(parent)
     return _select(forest, needs, weight, value, capacity, method, eps, limits)
 
 
@@ -126,7 +124,7 @@ def knapsack(
     ([0, 1], 7, 0.3)
     """
     limits = Limits(time_limit, memory_limit, progress)
-    forest = Forest.without_edges(weight=weight, value=value)
+    forest = Forest.without_edges()
     return _select(forest, "parent", weight, value, capacity, method, eps, limits)
 
 
@@ -141,8 +139,8 @@ def _select(
     limits: Limits,
 ) -> Selection:
     options = method_number(method), check_eps(eps), limits
-    needed = forest.needed(needs)
     weight, value = forest.weights(weight), forest.amounts(value, "value")
+    needed = forest.needed(needs)
     check_lengths(weight=weight, value=value)
     capacity = read_capacity(capacity)
     weights = Weights.of(weight, capacity)
@@ -151,11 +149,11 @@ def _select(
         # A value that can never be had need not cost the others their digits.
         within_reach = np.where(weights.low <= weights.capacity, value, 0)
         # Nor need a loss that all the gains together could never make up for.
-        floor = -2 * sum(within_reach[within_reach > 0].tolist() if value.dtype.kind == "f" else [])
-        within_reach = np.maximum(within_reach, floor) if floor else within_reach
+        if value.dtype.kind == "f" and (gains := sum(within_reach[within_reach > 0].tolist())):
+            within_reach = shrink_stand_ins(within_reach, gains, -1)
         (values,), scale = to_fixed({"value": within_reach}, directions={"value": 1})
 
-    def solve(units: NDArray[np.int64]) -> Any:
+    def solve(units: Integers) -> Any:
         return forest.solve(core.knapsack, needed, units, values, weights.capacity, *options)
 
     chosen, gained, load, bound, stop = solve(weights.low)
@@ -166,10 +164,10 @@ def _select(
         if doubtful and exact_total(weight[chosen]) > capacity:
             chosen, gained, _, _, second_stop = solve(weights.high)
             stop = stop or second_stop
-        total_weight = rounded_total(weights.scale, weight[chosen])
+        total_weight = weights.scale.total(weight[chosen])
         if total_weight > capacity:  # a binary sum can pass what the decimal sum meets
             total_weight = float(capacity)
     total, most, optimal = certify(scale, gained, bound, value[chosen])
     limits.finish(stop)
-    keys = None if forest.labels.rows is None else forest.labels.pick(chosen.tolist())
+    keys = forest.nodes.pick(chosen)
     return Selection(chosen, total, total_weight, max(most, total), optimal, keys=keys)

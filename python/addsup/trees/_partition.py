@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from addsup._amounts import Amount, to_fixed, to_fraction
+from addsup._amounts import Amount, shrink_stand_ins, to_fixed, to_fraction
 from addsup._amounts.exact import exact_total
 from addsup._core import trees as core
 from addsup._errors import InfeasibleError
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._results import Result, result
+from addsup._types import Array, Integers
+from addsup.trees._capacity import Weights, certify, read_capacity
 from addsup.trees._forest import Forest, method_number
-from addsup.trees._units import Weights, certify, read_capacity
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 @result
@@ -104,10 +102,10 @@ def tree_partition(
     ([0, 0, 1], 3, True)
     """
     limits = Limits(time_limit, memory_limit, progress)
-    forest = Forest.read(parent, weight=weight)
+    forest = Forest.read(parent)
     options = method_number(method), check_eps(eps), limits
     weight = forest.weights(weight)
-    edge_value = forest.amounts(edge_value, "edge_value", edges=True)
+    edge_value = forest.edge_amounts(edge_value, "edge_value")
     room = read_capacity(capacity)
     if weight.size and to_fraction(weight[heaviest := int(weight.argmax())]) > room:
         raise InfeasibleError(
@@ -116,7 +114,7 @@ def tree_partition(
         )
     weights = Weights.of(weight, room)
 
-    def solve(edges: NDArray[Any]) -> tuple[NDArray[np.int64], Amount, Amount, bool, Stop]:
+    def solve(edges: Array) -> tuple[Integers, Amount, Amount, bool, Stop]:
         (values,), scale = to_fixed({"edge_value": edges}, directions={"edge_value": -1})
         rest = values, weights.capacity, *options
         labels, cut, bound, stop = forest.solve(core.partition, weights.low, *rest)
@@ -131,10 +129,10 @@ def tree_partition(
     while not optimal and stop is None and edge_value.dtype.kind == "f":
         # Edges dearer than a whole known cut stay uncut, and need not cost the others their digits.
         cut_edges = edge_value[labels != labels[forest.parent]]
-        dear = 4 * sum(cut_edges[cut_edges > 0].tolist())
-        if not 0 < 1000 * dear < edge_value.max():
+        dear = 2 * sum(cut_edges[cut_edges > 0].tolist())
+        if not 0 < 2000 * dear < edge_value.max():
             break
-        again = solve(edge_value := np.minimum(edge_value, dear))
+        again = solve(edge_value := shrink_stand_ins(edge_value, dear))
         if again[1] > total:
             break
         labels, total, least, optimal, stop = again
@@ -145,7 +143,7 @@ def tree_partition(
 
 
 def _overloaded(
-    labels: NDArray[np.int64], weight: NDArray[Any], weights: Weights, room: int | Fraction | float
+    labels: Integers, weight: Array, weights: Weights, room: int | Fraction | float
 ) -> bool:
     """Tell whether a part passes the capacity by the digits that were rounded off."""
     loads = np.zeros(len(labels), np.int64)

@@ -1,9 +1,12 @@
-"""Step lengths from a pandas index."""
+"""Step lengths from the times in labels, and clock changes."""
 
 import datetime
 
+import dask.dataframe as dd
+import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 from addsup import schedule_storage
 
@@ -87,3 +90,39 @@ def test_times_in_other_kinds_of_label():
 def test_a_series_that_ends_in_a_clock_change(start):
     times = pd.date_range(start, periods=2, freq="D", tz="Europe/Berlin")
     assert schedule_storage(pd.Series([10, 50], times), 1, 1).hours == 24
+
+
+def labelled(times, prices):
+    series = pd.Series(prices, pd.to_datetime(times))
+    yield series
+    yield dict(zip(series.index.to_pydatetime(), prices, strict=True))
+    yield dict(zip(series.index.to_numpy(), prices, strict=True))
+    yield xr.DataArray(series)
+    yield dd.from_pandas(series, npartitions=1, sort=False)
+
+
+@pytest.mark.parametrize(
+    ("day", "profit"),
+    [("04-16", 160), ("05-14", 160), ("03-24", 160), ("03-31", 120), ("03-10", 120)],
+)
+def test_only_real_clock_changes_are_undone(day, profit):
+    for price in labelled([f"2024-{day} {hour}:00" for hour in (0, 1, 3, 4)], [50, 10, 90, 90]):
+        assert schedule_storage(price, 2, 1).profit == profit
+
+
+def test_a_repeated_time_on_an_ordinary_night_is_refused():
+    with pytest.raises(ValueError, match="step 2 is at 2024-09-11 02:00"):
+        hours_of(pd.to_datetime([f"2024-09-11 {hour}:00" for hour in (1, 2, 2, 3)]))
+
+
+@pytest.mark.parametrize("zone", ["Africa/Cairo", "America/Santiago", "Asia/Jerusalem"])
+@pytest.mark.parametrize("year", [2005, 2024])
+def test_changes_on_other_days_and_in_other_years(zone, year):
+    times = pd.date_range(f"{year}-01-01", periods=8760, freq="h", tz=zone).tz_localize(None)
+    assert len(np.unique(np.diff(times))) == 3
+    assert hours_of(times) == 1
+
+
+def test_quarter_hours_in_every_container():
+    for price in labelled(["2024-01-01 00:00", "2024-01-01 00:15"], [10, 50]):
+        assert schedule_storage(price, 10, 1).profit == 10

@@ -9,29 +9,22 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from addsup._amounts import Scale, to_fraction
 from addsup._amounts.exact import exact_total
+from addsup._amounts.noise import ONE_SUM
 from addsup._errors import LimitError
-from addsup.subsets._units import Exact
+from addsup._types import Array, Integers
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+Exact = int | Fraction
 
-_NOISE = Fraction(1, 2**50)  # a few units in the last place
+_NOISE = Fraction(ONE_SUM.double)
 _MOST_MISSES = 10_000  # there may be exponentially many, and each is judged in fractions
 
 
-def _is_noisy(number: Any) -> bool:
-    return (
-        isinstance(number, float) and not number.is_integer() and float(f"{number:.15g}") != number
-    )
-
-
-def kinds_of(array: NDArray[Any]) -> NDArray[np.int64]:
+def kinds_of(array: Array) -> Integers:
     """Number the amounts so that only truly equal ones share a number."""
     if array.dtype.kind == "O":
         array = np.array([to_fraction(amount) for amount in array], object)
@@ -41,9 +34,7 @@ def kinds_of(array: NDArray[Any]) -> NDArray[np.int64]:
 class Judge:
     """Accepts the subsets that truly match, and notes the first that misses by noise."""
 
-    def __init__(
-        self, array: NDArray[Any], target: Fraction, tolerance: Fraction, noisy: bool
-    ) -> None:
+    def __init__(self, array: Array, target: Fraction, tolerance: Fraction, noisy: bool) -> None:
         self._array, self._target, self._tolerance = array, target, tolerance
         self._noisy_target = noisy
         self._misses = 0
@@ -52,10 +43,10 @@ class Judge:
 
     @classmethod
     def if_needed(
-        cls, array: NDArray[Any], scale: Scale, target: Any, centre: Exact, reach: Exact, size: int
+        cls, array: Array, scale: Scale, target: object, centre: Exact, reach: Exact, size: int
     ) -> Judge | None:
         """Return a judge, unless units alone decide. `centre` and `reach` are in units."""
-        unit, noisy_target = scale.resolution, _is_noisy(target)
+        unit, noisy_target = scale.resolution, ONE_SUM.is_in(target)
         floats = array
         if array.dtype.kind != "f":
             floats = np.array(
@@ -63,7 +54,7 @@ class Judge:
             )
         # A float of 16 digits is at least 10^15 units.
         long = floats[np.abs(floats) >= min(float(unit), 1) * 1e15]
-        noisy = any(map(_is_noisy, long.tolist()))
+        noisy = any(map(ONE_SUM.is_in, long.tolist()))
         if scale.exact and not noisy and not noisy_target:
             return None
         judge = cls(array, centre * unit, reach * unit, noisy_target)
@@ -72,7 +63,7 @@ class Judge:
             judge.margin += _NOISE * size * Fraction(float(np.abs(long).max())) / unit
         return judge
 
-    def __call__(self, subset: NDArray[np.int64]) -> bool:
+    def __call__(self, subset: Integers) -> bool:
         miss = abs(exact_total(self._array[subset]) - self._target) - self._tolerance
         self._misses += miss > 0
         if self._misses > _MOST_MISSES:
@@ -81,7 +72,7 @@ class Judge:
                 "float; round the amounts and the target, or give a tolerance"
             )
         if miss > 0 and self.near_miss is None:
-            sizes = [abs(Fraction(x)) for x in self._array[subset].tolist() if _is_noisy(x)]
+            sizes = [abs(Fraction(x)) for x in self._array[subset].tolist() if ONE_SUM.is_in(x)]
             if miss <= _NOISE * (sum(sizes) + self._noisy_target * abs(self._target)):
                 self.near_miss = subset.tolist()
         return miss <= 0
