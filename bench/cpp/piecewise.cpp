@@ -6,8 +6,10 @@
 #include <cmath>
 #include <list>
 #include <random>
+#include <type_traits>
 #include <vector>
 
+#include "addsup/piecewise/edge_array.hpp"
 #include "addsup/piecewise/function.hpp"
 
 namespace {
@@ -120,6 +122,54 @@ void naive_list(benchmark::State& state) {
     state.SkipWithError("the list and the tree disagree");
   }
 }
+
+// The three forms of Segments, each at a steady size: a step inserts two segments and cuts one
+// length off each end. Where an array's time passes the tree's is its kTreeCost.
+template <class Form, class Number, bool kNearEnds>
+void crossover(benchmark::State& state) {
+  const auto size = static_cast<std::size_t>(state.range(0));
+  Budget budget;
+  Pacer pacer(budget);
+  Form form;
+  const auto ignore = [](auto...) {};
+  const auto insert = [&](double slope) {
+    if constexpr (std::is_same_v<Form, EdgeArray>) {
+      form.template insert<Tie::after>({1, slope});
+    } else if constexpr (std::is_same_v<Form, SegmentList<Number>>) {
+      form.merge_one({1, slope}, pacer, true,
+                     [](Number at, Number) { benchmark::DoNotOptimize(at); });
+    } else {
+      form.insert(1, slope);
+    }
+  };
+  // The slopes that survive the cuts close in on the middle, and new ones are drawn as closely:
+  // among them or, as prices are, from a range four times as wide.
+  std::mt19937_64 random(size);
+  std::uniform_real_distribution<double> draw(-1, 1);
+  double spread = 1;
+  for (std::size_t i = 0; i < size; ++i) insert(draw(random));
+  for ([[maybe_unused]] auto _ : state) {
+    const double width = kNearEnds ? 4 * spread : spread;
+    insert(width * draw(random));
+    insert(width * draw(random));
+    form.trim_front(1, ignore);
+    if constexpr (std::is_same_v<Form, EdgeArray>) {
+      form.truncate(static_cast<double>(size));
+    } else {
+      form.trim_back(1, ignore);
+    }
+    spread *= 1 - (kNearEnds ? 0.5 : 2) / static_cast<double>(size);
+    if (spread > 1e-200) continue;
+    form = Form();
+    spread = 1;
+    for (std::size_t i = 0; i < size; ++i) insert(draw(random));
+  }
+}
+
+BENCHMARK(crossover<SegmentList<Real>, Real, false>)->RangeMultiplier(2)->Range(8, 256);
+BENCHMARK(crossover<SegmentTree<Real>, Real, false>)->RangeMultiplier(2)->Range(8, 256);
+BENCHMARK(crossover<EdgeArray, double, true>)->RangeMultiplier(2)->Range(1024, 32768);
+BENCHMARK(crossover<SegmentTree<double>, double, true>)->RangeMultiplier(2)->Range(1024, 32768);
 
 constexpr auto kUnit = benchmark::kMillisecond;
 BENCHMARK(nesting<chain>)

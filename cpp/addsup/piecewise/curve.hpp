@@ -1,5 +1,9 @@
-// A convex piecewise-linear function that changes in place: the sum and the infimal convolution of
-// Tseng and Luo, each of which works the smaller operand into the larger.
+// A convex piecewise-linear function that changes in place, under Tseng and Luo's two operations.
+// The sum adds slopes position by position on the common domain. The infimal convolution,
+// z -> the least f(x) + g(z - x), merges the two lists of segments by slope. A ray is an end of the
+// function that goes on for ever at one slope.
+//
+// Each operation works the smaller operand into the larger: O(k log n) for k segments into n.
 //
 // Invariant: the segments span the outline from start to end, and their slopes lie strictly
 // between those of the rays. `value` is the value at the start.
@@ -9,6 +13,7 @@
 // noise is closed here.
 #pragma once
 
+#include <cassert>
 #include <cstdint>
 #include <type_traits>
 #include <utility>
@@ -60,6 +65,7 @@ class Curve {
     Sharing sharing;
     sharing.receiver_is_smaller = become_larger(other, space.pacer);
     if (outline.has_rays() || other.outline.has_rays()) share_rays(other, sharing, space.pacer);
+    assert(outline.start <= outline.end && other.outline.start <= other.outline.end);
     outline.start += other.outline.start;
     outline.end += other.outline.end;
     value += other.value;

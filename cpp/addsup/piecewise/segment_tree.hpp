@@ -13,6 +13,7 @@
 #pragma once
 
 #include <array>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -47,6 +48,7 @@ class SegmentTree {
 
   // Adds a segment of positive length and returns where it starts. Equal slopes share a node.
   Number insert(Number length, Number slope, Tie tie = Tie::after) {
+    assert(!(length < Number{}));
     Number start{};
     Index parent = kNil;
     int side = kLeft;
@@ -199,6 +201,7 @@ class SegmentTree {
     for (Index at = root_; at != kNil || depth > 0;) {
       for (; at != kNil; at = nodes_[at].child[kLeft]) {
         offset += nodes_[at].offset;
+        assert(depth < kMaxDepth);
         path[depth] = at;
         offsets[depth++] = offset;
       }
@@ -216,7 +219,7 @@ class SegmentTree {
   static constexpr Index kNil = 0;  // a black node of no length
   static constexpr int kLeft = 0;
   static constexpr int kRight = 1;
-  static constexpr std::size_t kMaxDepth = 66;
+  static constexpr std::size_t kMaxDepth = 66;  // a red-black tree's is under 2 log2(n + 1)
 
   struct Node {
     Number length{};
@@ -257,6 +260,7 @@ class SegmentTree {
   }
 
   [[nodiscard]] Segment<Number> end_segment(int side) const {
+    assert(!empty());
     Number offset{};
     for (Index at = root_;; at = nodes_[at].child[side]) {
       const Node& node = nodes_[at];
@@ -353,15 +357,15 @@ class SegmentTree {
     }
     Node& node = nodes_[at];
     const Index parent = node.parent;
-    const Index heir = node.child[node.child[kLeft] == kNil ? kRight : kLeft];
+    const Index child = node.child[node.child[kLeft] == kNil ? kRight : kLeft];
     const int side = side_of(at);
-    link(parent, side, heir);
+    link(parent, side, child);
     retotal_from(parent);
     node.parent = free_;
     free_ = at;
     --size_;
-    if (heir != kNil) {
-      nodes_[heir].red = false;
+    if (child != kNil) {
+      nodes_[child].red = false;
     } else if (!node.red) {
       restore_black_height(parent, side);
     }

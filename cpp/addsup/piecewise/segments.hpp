@@ -1,46 +1,48 @@
-// The segments of a convex function, in a flat array or in the tree, whichever is faster.
+// The segments of a convex piecewise-linear function, in an array or in Tseng and Luo's red-black
+// tree, whichever is faster. A segment is a (length, slope) pair. They stand in order of slope, and
+// a position is a length counted from the start of the first.
 //
-// Two arrays merge in linear time, which is best for operands that are small or alike in size.
-// The tree takes k segments into n in O(k log n), but costs O(n log n) to build. An array becomes
-// a tree once it has been passed over often enough to pay for that, so the bounds of Tseng and
-// Luo hold whatever the order of operations.
+// The switching rule. Working k segments into n costs an array about n, and the tree about c k,
+// where c is the array's kTreeCost. So the tree is the faster where n > c k. Building it costs c n,
+// as much as c operations on the array, so it is built after c such operations in a row. That at
+// most doubles the cost, and keeps the paper's bounds in any order of operations. The tree goes
+// back to an array where n < c k / 2; the half keeps a size near c from switching to and fro.
 //
-// Invariant: lengths are positive and slopes rise. Hazard: a call that throws leaves any contents.
+// The `crossover` cases of bench/cpp/piecewise.cpp time both forms at k = 1. That is an array's
+// best case, since a merge copies it whole and an insertion may land deep, so c is about half the
+// size at which they are level:
+//                level at   c       for
+//   SegmentList  60         32      merging and adding whole functions: flows, ConvexPiecewise
+//   EdgeArray    7,500      4,096   one segment at a time, mostly near an end: storage
+// Each array has the operations that its users need, and the others are never instantiated.
+//
+// Hazard: a call that throws leaves any contents.
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstddef>
 #include <memory>
-#include <span>
-#include <vector>
 
+#include "addsup/piecewise/segment_list.hpp"
 #include "addsup/piecewise/segment_tree.hpp"
 #include "addsup/support/budget.hpp"
 
 namespace addsup::piecewise {
 
-// What a run of operations shares.
-template <class Number>
-struct Workspace {
-  explicit Workspace(Budget& budget) : pacer(budget) {}
-
-  Pacer pacer;
-  std::vector<Segment<Number>> spare;
-};
-
-template <class Number>
+template <class Number, class Array = SegmentList<Number>>
 class Segments {
  public:
   using Piece = Segment<Number>;
   using Tree = SegmentTree<Number>;
 
-  [[nodiscard]] std::size_t size() const { return tree_ ? tree_->size() : flat_.size(); }
+  [[nodiscard]] std::size_t size() const { return tree_ ? tree_->size() : array_.size(); }
 
-  // Null while the segments are in an array.
+  // Null while the segments are in the array.
   [[nodiscard]] Tree* tree() { return tree_.get(); }
 
   void clear() {
-    flat_.clear();
+    array_.clear();
     tree_.reset();
     passes_ = 0;
   }
@@ -51,82 +53,87 @@ class Segments {
       pacer.poll();
       visit(piece);
     };
-    if (tree_) return tree_->for_each(paced);
-    for (const Piece& piece : flat_) paced(piece);
+    tree_ ? tree_->for_each(paced) : array_.for_each(paced);
   }
 
-  // Picks the form for an operation with `other` segments.
+  // Applies the switching rule, before an operation with `other` segments.
   void prepare(std::size_t other, Pacer& pacer) {
-    if (size() < (tree_ ? kLeastTree / 2 : kLeastTree) || other * kTreeCost > size()) {
+    const std::size_t even = Array::kTreeCost * std::max<std::size_t>(other, 1);
+    if (tree_) {
+      if (2 * tree_->size() < even) use_array(pacer);
+    } else if (array_.size() <= even) [[likely]] {
       passes_ = 0;
-      if (tree_) flatten(pacer);
-    } else if (!tree_ && ++passes_ > kPassesForTree) {
-      auto tree = std::make_unique<Tree>();
-      for_each(pacer, [&](const Piece& piece) { tree->insert(piece.length, piece.slope); });
-      tree_ = std::move(tree);
-      flat_ = std::vector<Piece>();
+    } else if (++passes_ > Array::kTreeCost) {
+      use_tree(pacer);
     }
+  }
+
+  // The length of the segments below `slope`; with Tie::after, of those equal to it as well.
+  [[nodiscard]] Number position_of(Number slope, Tie tie) const {
+    return tree_ ? tree_->position_of(slope, tie) : array_.position_of(slope, tie);
   }
 
   [[gnu::always_inline]] void push_back(Piece piece) {
     if (tree_) {
       tree_->insert(piece.length, piece.slope);
     } else {
-      append(flat_, piece);
+      array_.push_back(piece);
     }
   }
 
   void push_front(Piece piece) {
     if (tree_) {
       tree_->insert(piece.length, piece.slope);
-    } else if (!flat_.empty() && flat_.front().slope <= piece.slope) {
-      flat_.front().length += piece.length;
     } else {
-      flat_.insert(flat_.begin(), piece);
+      array_.push_front(piece);
     }
   }
 
-  // The length of the segments below `slope`; with Tie::after, of those equal to it as well.
-  [[nodiscard]] Number position_of(Number slope, Tie tie) const {
-    if (tree_) return tree_->position_of(slope, tie);
-    Number position{};
-    for (const Piece& piece : flat_) {
-      if (tie == Tie::after ? piece.slope > slope : piece.slope >= slope) break;
-      position += piece.length;
+  // Takes in one segment by its slope, and returns where it starts.
+  template <Tie kTie = Tie::after>
+  Number insert(Piece piece, Pacer& pacer) {
+    prepare(1, pacer);
+    if (tree_) [[unlikely]] {
+      return tree_->insert(piece.length, piece.slope, kTie);
     }
-    return position;
+    return array_.template insert<kTie>(piece);
   }
 
-  // Cuts `length` off the front, calling removed(piece) on each piece cut off.
+  // Cuts `length`, or all there is, off the front, calling removed(piece) on each piece cut off.
   template <class Visit>
   void trim_front(Number length, const Visit& removed) {
-    if (tree_) return tree_->trim_front(length, removed);
-    flat_.erase(flat_.begin(), trim(flat_.begin(), flat_.end(), length, removed));
+    tree_ ? tree_->trim_front(length, removed) : array_.trim_front(length, removed);
   }
 
   template <class Visit>
   void trim_back(Number length, const Visit& removed) {
-    if (tree_) return tree_->trim_back(length, removed);
-    flat_.erase(trim(flat_.rbegin(), flat_.rend(), length, removed).base(), flat_.end());
+    tree_ ? tree_->trim_back(length, removed) : array_.trim_back(length, removed);
   }
+
+  // Cuts off all that lies past `position`.
+  void truncate(Number position) { tree_ ? truncate_tree(position) : array_.truncate(position); }
 
   // Removes the segments of slope at most `slope`, calling removed(piece) on each.
   template <class Visit>
   void drop_up_to(Number slope, const Visit& removed) {
-    for (; tree_ && !tree_->empty() && tree_->front().slope <= slope; tree_->pop_front()) {
+    if (!tree_) return array_.drop_up_to(slope, removed);
+    for (; !tree_->empty() && tree_->front().slope <= slope; tree_->pop_front()) {
       removed(tree_->front());
     }
-    auto kept = flat_.begin();
-    for (; kept != flat_.end() && kept->slope <= slope; ++kept) removed(*kept);
-    flat_.erase(flat_.begin(), kept);
   }
 
   template <class Visit>
   void drop_from(Number slope, const Visit& removed) {
-    for (; tree_ && !tree_->empty() && tree_->back().slope >= slope; tree_->pop_back()) {
+    if (!tree_) return array_.drop_from(slope, removed);
+    for (; !tree_->empty() && tree_->back().slope >= slope; tree_->pop_back()) {
       removed(tree_->back());
     }
-    for (; !flat_.empty() && flat_.back().slope >= slope; flat_.pop_back()) removed(flat_.back());
+  }
+
+  // Removes the segments with low <= slope <= high, in order.
+  template <class Visit>
+  void erase_slopes(Number low, Number high, const Visit& removed) {
+    tree_ ? tree_->erase_slopes(low, high, removed) : array_.erase_slopes(low, high, removed);
   }
 
   // Takes in the other's segments by slope, each after those that tie with it. If `placing`, calls
@@ -134,124 +141,58 @@ class Segments {
   template <class Visit>
   void merge(const Segments& other, Workspace<Number>& space, bool placing, const Visit& placed) {
     if (tree_) {
-      return other.for_each(space.pacer, [&](const Piece& piece) {
+      other.for_each(space.pacer, [&](const Piece& piece) {
         const Number position = tree_->insert(piece.length, piece.slope);
         if (placing) placed(position, piece.length);
       });
+    } else if (other.array_.size() == 1) {
+      array_.merge_one(other.array_.front(), space.pacer, placing, placed);
+    } else {
+      array_.merge(other, space, placing, placed);
     }
-    if (other.flat_.size() == 1) return merge_one(other.flat_[0], space.pacer, placing, placed);
-    std::vector<Piece>& merged = fresh(space, other);
-    auto mine = flat_.begin();
-    Number position{};
-    other.for_each(space.pacer, [&](const Piece& piece) {
-      for (; mine != flat_.end() && mine->slope <= piece.slope; ++mine) {
-        if (placing) position += mine->length;
-        merged.push_back(*mine);
-      }
-      append(merged, piece);
-      if (!placing) return;
-      placed(position, piece.length);
-      position += piece.length;
-    });
-    merged.insert(merged.end(), mine, flat_.end());
-    flat_.swap(merged);
   }
 
   // Adds the slopes of another function of the same length.
   void add(const Segments& other, Workspace<Number>& space) {
-    if (tree_) return add_to_tree(other, space.pacer);
-    std::vector<Piece>& sum = fresh(space, other);
-    auto mine = flat_.begin();
-    Number slope{};
-    other.for_each(space.pacer, [&](Piece piece) {
-      slope = piece.slope;
-      for (; mine != flat_.end() && mine->length <= piece.length; ++mine) {
-        space.pacer.poll();
-        append(sum, {mine->length, mine->slope + slope});
-        piece.length -= mine->length;
-      }
-      if (mine == flat_.end() || piece.length == Number{}) return;
-      append(sum, {piece.length, mine->slope + slope});
-      mine->length -= piece.length;
-    });
-    // Only rounding can leave anything over.
-    for (; mine != flat_.end(); ++mine) append(sum, {mine->length, mine->slope + slope});
-    flat_.swap(sum);
+    tree_ ? add_to_tree(other, space.pacer) : array_.add(other, space);
   }
 
   // Replaces each piece by change(piece), in reverse order if `mirrored`.
   template <class Change>
   void transform(bool mirrored, Workspace<Number>& space, const Change& change) {
-    if (tree_) flatten(space.pacer);
-    if (mirrored) std::reverse(flat_.begin(), flat_.end());
-    std::vector<Piece>& changed = fresh(space, Segments());
-    for_each(space.pacer, [&](const Piece& piece) {
-      if (const Piece image = change(piece); image.length != Number{}) append(changed, image);
-    });
-    flat_.swap(changed);
-    passes_ = 0;
+    use_array(space.pacer);
+    array_.transform(mirrored, space, change);
+  }
+
+  // Lowers the slopes before `position` by `fall`, splitting a segment there. It takes the array,
+  // where equal slopes stay equal; the tree's lazy offsets would round them apart.
+  void lower_up_to(Number position, Number fall, Pacer& pacer) {
+    use_array(pacer);
+    pacer.poll(size());
+    array_.lower_up_to(position, fall);
   }
 
  private:
-  static constexpr std::size_t kLeastTree = 48;
-  static constexpr std::size_t kTreeCost = 16;  // of an insertion, in segments of a flat merge
-  static constexpr int kPassesForTree = 24;
-
-  [[gnu::always_inline]] static void append(std::vector<Piece>& pieces, Piece piece) {
-    if (!pieces.empty() && pieces.back().slope >= piece.slope) {
-      pieces.back().length += piece.length;
-    } else {
-      // Field by field: copying a piece that was just computed stalls the processor.
-      Piece& last = pieces.emplace_back();
-      last.length = piece.length;
-      last.slope = piece.slope;
-    }
+  [[gnu::noinline]] void use_tree(Pacer& pacer) {
+    auto tree = std::make_unique<Tree>();
+    for_each(pacer, [&](const Piece& piece) { tree->insert(piece.length, piece.slope); });
+    tree_ = std::move(tree);
+    array_ = Array();
   }
 
-  // Returns the first piece that is left.
-  template <class Iterator, class Visit>
-  static Iterator trim(Iterator at, const Iterator& end, Number length, const Visit& removed) {
-    for (; at != end && at->length <= length; ++at) {
-      removed(*at);
-      length -= at->length;
-    }
-    if (at != end && length > Number{}) {
-      removed(Piece{length, at->slope});
-      at->length -= length;
-    }
-    return at;
-  }
-
-  // The spare array, empty and with room for both operands.
-  std::vector<Piece>& fresh(Workspace<Number>& space, const Segments& other) const {
-    space.pacer.poll(size());
-    space.spare.clear();
-    const std::size_t needed = size() + other.size();
-    if (space.spare.capacity() < needed) space.spare.reserve(needed + needed / 2);
-    return space.spare;
-  }
-
-  // Half of all operands are one segment, which needs no second array.
-  template <class Visit>
-  void merge_one(const Piece& piece, Pacer& pacer, bool placing, const Visit& placed) {
-    pacer.poll(size());
-    auto after = flat_.begin();
-    Number position{};
-    for (; after != flat_.end() && after->slope <= piece.slope; ++after) {
-      if (placing) position += after->length;
-    }
-    if (placing) placed(position, piece.length);
-    if (after != flat_.begin() && after[-1].slope == piece.slope) {
-      after[-1].length += piece.length;
-    } else {
-      flat_.insert(after, piece);
-    }
-  }
-
-  void flatten(Pacer& pacer) {
-    flat_.reserve(size());
-    for_each(pacer, [&](const Piece& piece) { append(flat_, piece); });
+  [[gnu::noinline]] void use_array(Pacer& pacer) {
+    passes_ = 0;
+    if (!tree_) return;
+    assert(array_.size() == 0);
+    for_each(pacer, [&](const Piece& piece) { array_.push_back(piece); });
     tree_.reset();
+  }
+
+  [[gnu::noinline]] void truncate_tree(Number position) {
+    if (position <= Number{}) return clear();
+    // The tree measures from the back, which would lose a position far shorter than the tree.
+    while (position < tree_->length() / 2) tree_->trim_back(tree_->length() / 2);
+    tree_->trim_back(tree_->length() - position);
   }
 
   void add_to_tree(const Segments& other, Pacer& pacer) {
@@ -268,9 +209,10 @@ class Segments {
     });
   }
 
-  std::vector<Piece> flat_;
+  // The array is empty while there is a tree.
+  Array array_;
   std::unique_ptr<Tree> tree_;
-  int passes_ = 0;  // over the array, for operands so small that the tree would have been faster
+  std::size_t passes_ = 0;  // operations in a row for which the tree would have been faster
 };
 
 }  // namespace addsup::piecewise

@@ -30,7 +30,7 @@ void CostToGo::convolve(std::span<Segment> chain) {
 }
 
 void CostToGo::convolve_envelope(std::span<const Segment> chain) {
-  const Frame frame{lowest_ + unit_ * sorted_.length_up_to(slopes_.low), unit_};
+  const Frame frame{lowest_ + unit_ * before_envelope(), unit_};
   envelope_.convolve(chain, frame, policy_, pacer_);
   settle();
 }
@@ -49,7 +49,7 @@ void CostToGo::settle() {
   }
   const auto hand_back = [&](Segment segment) {
     pacer_.spend();
-    sorted_.insert(segment);
+    sorted_.insert(segment, pacer_);
   };
   auto first = segments.begin();
   for (; first != segments.end() && first->slope <= slopes_.low; ++first) hand_back(*first);
@@ -63,7 +63,7 @@ void CostToGo::settle() {
 
 // Returns what is still to be cut from the sorted segments.
 double CostToGo::trim_through_envelope(double length) {
-  const double before = sorted_.length_up_to(slopes_.low);
+  const double before = before_envelope();
   if (length <= before) return length;
   sorted_.erase_slopes(-kInfinity, slopes_.low,
                        [&](Segment cut) { cost_ += cut.length * cut.slope; });
@@ -83,7 +83,7 @@ double CostToGo::trim_through_envelope(double length) {
 }
 
 void CostToGo::truncate_envelope(double position) {
-  const double before = sorted_.length_up_to(slopes_.low);
+  const double before = before_envelope();
   if (position >= before + envelope_length_) return sorted_.truncate(position - envelope_length_);
   sorted_.erase_slopes(slopes_.high, kInfinity, [](Segment) {});
   std::vector<Segment>& segments = envelope_.segments;
@@ -117,7 +117,7 @@ void CostToGo::fold_scale() {
   for (std::vector<Segment>* segments : {&moving_, &envelope_.segments}) {
     for (Segment& segment : *segments) segment = {segment.length * unit_, segment.slope * scale_};
   }
-  for (const Segment& segment : moving_) sorted_.insert(segment);
+  for (const Segment& segment : moving_) sorted_.insert(segment, pacer_);
   scale_ = unit_ = 1;
   settle();
 }

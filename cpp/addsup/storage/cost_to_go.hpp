@@ -14,10 +14,11 @@
 #include <span>
 #include <vector>
 
+#include "addsup/piecewise/edge_array.hpp"
+#include "addsup/piecewise/segments.hpp"
 #include "addsup/storage/envelope.hpp"
 #include "addsup/storage/levels.hpp"
 #include "addsup/storage/policy.hpp"
-#include "addsup/storage/sorted_segments.hpp"
 #include "addsup/support/budget.hpp"
 
 namespace addsup::storage {
@@ -27,7 +28,7 @@ class CostToGo {
   // The function slope * level on the range.
   CostToGo(Range range, double slope, Policy& policy, Pacer& pacer)
       : policy_(policy), pacer_(pacer), lowest_(range.low), cost_(slope * range.low) {
-    if (range.high > range.low) sorted_.insert({range.high - range.low, slope});
+    if (range.high > range.low) sorted_.insert({range.high - range.low, slope}, pacer);
   }
 
   [[nodiscard]] std::size_t pieces() const { return pieces_; }
@@ -43,7 +44,7 @@ class CostToGo {
       if (leg.slope < slopes_.high) return convolve_envelope({&leg, 1});
       passed = envelope_length_;
     }
-    policy_.push_target(lowest_ + unit_ * (passed + sorted_.insert<kTie>(leg)));
+    policy_.push_target(lowest_ + unit_ * (passed + sorted_.insert<kTie>(leg, pacer_)));
   }
 
   // The same for legs that can be forgone only in their order. Overwrites them.
@@ -72,11 +73,17 @@ class CostToGo {
     return {leg.length * scale_, leg.slope * unit_};
   }
 
+  [[nodiscard]] double before_envelope() const {
+    return sorted_.position_of(slopes_.low, Tie::after);
+  }
+
   void trim_front(double length) {
     if (pieces_ > 1) [[unlikely]] {
       length = trim_through_envelope(length);
     }
-    cost_ += sorted_.trim_front(length);
+    double passed = 0;
+    sorted_.trim_front(length, [&](Segment cut) { passed += cut.length * cut.slope; });
+    cost_ += passed;
   }
 
   double trim_through_envelope(double length);
@@ -97,7 +104,7 @@ class CostToGo {
   double envelope_length_ = 0;
   Envelope envelope_;
   std::vector<Segment> moving_;
-  SortedSegments sorted_;
+  piecewise::Segments<double, piecewise::EdgeArray> sorted_;
 };
 
 }  // namespace addsup::storage

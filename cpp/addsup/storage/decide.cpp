@@ -2,8 +2,8 @@
 #include <array>
 #include <span>
 
+#include "addsup/storage/constant_limits.hpp"
 #include "addsup/storage/cost_to_go.hpp"
-#include "addsup/storage/plain.hpp"
 #include "addsup/storage/recursion.hpp"
 #include "addsup/storage/step.hpp"
 
@@ -40,9 +40,9 @@ Decisions decide(const Problem& problem, const Levels& levels, std::size_t most_
   Decisions made;
   made.relaxed = most_pieces == kRelaxed;
   if (problem.steps == 0) return made;
-  if (is_plain(problem, levels)) {
+  if (has_constant_limits(problem, levels)) {
     const std::span<double> targets = made.policy.as_targets(2 * problem.steps);
-    if (ADDSUP_DISPATCH(decide_plain(problem, levels, targets, budget))) return made;
+    if (ADDSUP_DISPATCH(decide_constant(problem, levels, targets, budget))) return made;
   }
   made.policy.reset(problem.steps *
                     (2 + (problem.inflow.is_zero() ? 0 : 1) + (problem.load.is_zero() ? 0 : 1)));

@@ -14,11 +14,14 @@
 #include <span>
 #include <vector>
 
+#include "addsup/piecewise/segment_tree.hpp"
 #include "addsup/storage/policy.hpp"
-#include "addsup/storage/sorted_segments.hpp"
 #include "addsup/support/budget.hpp"
 
 namespace addsup::storage {
+
+using Segment = piecewise::Segment<double>;
+using piecewise::Tie;
 
 // Position x of an envelope is the level origin + unit * x.
 struct Frame {

@@ -5,10 +5,10 @@
 #include <span>
 
 #include "addsup/storage/branchless.hpp"
+#include "addsup/storage/constant_limits.hpp"
+#include "addsup/storage/envelope.hpp"
 #include "addsup/storage/marginals.hpp"
-#include "addsup/storage/plain.hpp"
 #include "addsup/storage/recursion.hpp"
-#include "addsup/storage/segment_array.hpp"
 #include "addsup/storage/step.hpp"
 
 namespace addsup::storage {
@@ -61,9 +61,9 @@ double best_gain(const Step& step, double value) {
 
 Earnings follow(const Problem& problem, const Levels& levels, Decisions& decisions,
                 const Plan& plan, Budget& budget) {
-  if (decisions.convex && is_plain(problem, levels)) {
+  if (decisions.convex && has_constant_limits(problem, levels)) {
     const std::span<const double> targets = decisions.policy.as_targets(2 * problem.steps);
-    return follow_plain(problem, levels, targets, plan, budget);
+    return follow_constant(problem, levels, targets, plan, budget);
   }
   Step step(problem, levels);
   Marginals marginals(decisions.convex ? plan.marginal_value : std::span<double>());

@@ -1,10 +1,10 @@
 // The block move, a vector at a time, in the direction that overwrites nothing unread.
-#include "addsup/storage/segment_array_kernel.hpp"
+#include "addsup/piecewise/edge_array_kernel.hpp"
 
 #include "addsup/support/simd.hpp"
 
 ADDSUP_KERNEL_BEGIN
-namespace addsup::storage::ADDSUP_ISA {
+namespace addsup::piecewise::ADDSUP_ISA {
 
 void move_adding(const double* from, std::size_t count, double* to, double by) {
   constexpr std::size_t kLanes = simd::kLanes<double>;
@@ -24,5 +24,5 @@ void move_adding(const double* from, std::size_t count, double* to, double by) {
   }
 }
 
-}  // namespace addsup::storage::ADDSUP_ISA
+}  // namespace addsup::piecewise::ADDSUP_ISA
 ADDSUP_KERNEL_END

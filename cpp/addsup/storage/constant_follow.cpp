@@ -1,12 +1,13 @@
-// The forward sweep of a plain problem, a block of steps at a time. Only the level depends on the
-// step before, so one short loop finds the levels and another derives the rest, two steps at once.
+// The forward sweep under constant limits, a block of steps at a time. Only the level depends on
+// the step before, so one short loop finds the levels and another derives the rest, two steps at
+// once.
 #include <algorithm>
 #include <array>
 #include <cstddef>
 
 #include "addsup/storage/branchless.hpp"
+#include "addsup/storage/constant_limits.hpp"
 #include "addsup/storage/marginals.hpp"
-#include "addsup/storage/plain.hpp"
 
 namespace addsup::storage {
 namespace {
@@ -58,8 +59,8 @@ void derive(Block& block, const Step& step, Range range, double noise) {
 
 }  // namespace
 
-Earnings follow_plain(const Problem& problem, const Levels& levels, std::span<const double> targets,
-                      const Plan& plan, Budget& budget) {
+Earnings follow_constant(const Problem& problem, const Levels& levels,
+                         std::span<const double> targets, const Plan& plan, Budget& budget) {
   const Step step(problem, levels);
   const Series buy = problem.price;
   const Series sell = problem.sell_price;

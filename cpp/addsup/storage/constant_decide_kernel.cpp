@@ -1,12 +1,12 @@
-// The backward sweep of a small plain problem. Each step merges its two legs into the sorted
-// segments with vector minima and maxima, and clamps the edges to the range of levels.
-// Slot i holds a segment's slope and the level where it starts.
-// Slots past the last segment have an infinite slope, so no leg ever passes them.
+// The backward sweep of a small store with constant limits. Each step merges its two legs into the
+// sorted segments with vector minima and maxima, and clamps the edges to the range of levels. Slot
+// i holds a segment's slope and the level where it starts. Slots past the last segment have an
+// infinite slope, so no leg ever passes them.
 #include <array>
 #include <cstddef>
 #include <cstdint>
 
-#include "addsup/storage/plain.hpp"
+#include "addsup/storage/constant_limits.hpp"
 #include "addsup/support/simd.hpp"
 
 ADDSUP_KERNEL_BEGIN
@@ -19,6 +19,8 @@ using Counts = decltype(Doubles{} < Doubles{});
 constexpr std::size_t kLanes = simd::kLanes<double>;
 constexpr std::size_t kLegs = 2;
 constexpr std::size_t kSlotsPerGrowth = 4;  // the same on every path, as the results must be
+// A step passes over every slot, so with more segments than this an EdgeArray is faster. A store
+// has about one for each step that it takes to fill, and a quarter of the slots are left to spare.
 constexpr std::size_t kMostSlots = 48;
 constexpr double kMostStepsToFill = 36;
 
@@ -41,8 +43,8 @@ constexpr std::int64_t kCountMask = (1 << kCountBits) - 1;
 
 }  // namespace
 
-bool decide_plain(const Problem& problem, const Levels& levels, std::span<double> targets,
-                  Budget& budget) {
+bool decide_constant(const Problem& problem, const Levels& levels, std::span<double> targets,
+                     Budget& budget) {
   const Range range = levels.after(0);
   const Range last = levels.after(problem.steps - 1);
   const Step step(problem, levels);

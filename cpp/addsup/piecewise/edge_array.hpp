@@ -1,35 +1,46 @@
 // Segments in order of slope, in arrays with room at both ends. An insertion shifts the segments
-// between it and the nearer end, and a cut only moves an end. Prices make most new segments the
-// dearest or the cheapest, so this beats a tree up to thousands of segments.
+// between it and the nearer end, and a cut only moves an end. That suits a function which takes one
+// segment at a time and is cut at both ends, as a store's is: the segments that survive the cuts
+// have middling slopes, so most new ones land near an end. Segments describes the operations.
 //
 // Segment i runs from edges_[i] to edges_[i + 1]. Hazard: the edges drift away from 0 and lose
 // digits, so they are measured afresh once the drift is twice their span.
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <cstddef>
 #include <vector>
 
 #include "addsup/piecewise/segment_tree.hpp"
 
-namespace addsup::storage {
+namespace addsup::piecewise {
 
-using Segment = piecewise::Segment<double>;
-using piecewise::Tie;
-
-class SegmentArray {
+class EdgeArray {
  public:
-  [[nodiscard]] std::size_t size() const { return tail_ - head_; }
+  using Piece = Segment<double>;
 
-  // The length of the segments of at most this slope.
-  [[nodiscard]] double length_up_to(double slope) const {
-    return edges_[find<Tie::after>(slope, head_, tail_)] - edges_[head_];
+  static constexpr std::size_t kTreeCost = 4096;
+
+  [[nodiscard]] std::size_t size() const { return tail_ - head_; }
+  void clear() { tail_ = head_; }
+
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    visit_places(head_, tail_, visit);
   }
 
-  // Returns where the new segment starts.
+  [[nodiscard]] double position_of(double slope, Tie tie) const {
+    const std::size_t at = tie == Tie::after ? find<Tie::after>(slope, head_, tail_)
+                                             : find<Tie::before>(slope, head_, tail_);
+    return edges_[at] - edges_[head_];
+  }
+
+  void push_back(Piece piece) { insert<Tie::after>(piece); }
+
   template <Tie kTie>
-  double insert(Segment segment) {
+  double insert(Piece segment) {
     if (head_ == 0 || tail_ + 1 == edges_.size()) [[unlikely]] {
       make_room();
     }
@@ -38,25 +49,24 @@ class SegmentArray {
     const std::size_t at = near_back ? open_toward_back<kTie>(segment, middle)
                                      : open_toward_front<kTie>(segment, middle);
     slopes_[at] = segment.slope;
+    assert(at == head_ || slopes_[at - 1] <= slopes_[at]);
+    assert(at + 1 == tail_ || slopes_[at] <= slopes_[at + 1]);
     return edges_[at] - edges_[head_];
   }
 
-  // Cuts `length`, or all there is, off the front. Returns the sum of length * slope cut off.
-  double trim_front(double length) {
+  template <class Visit>
+  void trim_front(double length, const Visit& removed) {
     const double cut = edges_[head_] + length;
-    double cost = 0;
     std::size_t at = head_;
     for (; at != tail_ && edges_[at + 1] <= cut; ++at) {
-      cost += (edges_[at + 1] - edges_[at]) * slopes_[at];
+      removed(Piece{edges_[at + 1] - edges_[at], slopes_[at]});
     }
     head_ = at;
-    if (at == tail_) return cost;
-    cost += (cut - edges_[at]) * slopes_[at];
+    if (at == tail_) return;
+    removed(Piece{cut - edges_[at], slopes_[at]});
     edges_[at] = cut;
-    return cost;
   }
 
-  // Cuts off all that lies past `position`.
   void truncate(double position) {
     if (std::abs(edges_[head_]) > kMostDrift * position) [[unlikely]] {
       measure_afresh();
@@ -68,16 +78,14 @@ class SegmentArray {
     edges_[end] = std::min(edges_[end], cut);
   }
 
-  // Removes the segments with low <= slope <= high, in order.
+  void lower_up_to(double position, double fall);
+
   template <class Visit>
-  void erase_slopes(double low, double high, Visit&& removed) {
+  void erase_slopes(double low, double high, const Visit& removed) {
     const std::size_t first = find<Tie::before>(low, head_, tail_);
     const std::size_t last = find<Tie::after>(high, first, tail_);
     if (first == last) return;
-    for (std::size_t at = first; at != last; ++at) {
-      const double length = edges_[at + 1] - edges_[at];
-      if (length > 0) removed(Segment{length, slopes_[at]});
-    }
+    visit_places(first, last, removed);
     const double gap = edges_[last] - edges_[first];
     if (first - head_ < tail_ - last) {
       shift(head_, first, head_ + (last - first), gap);
@@ -92,6 +100,15 @@ class SegmentArray {
   static constexpr double kMostDrift = 2;
   static constexpr std::size_t kNear = 16;  // within this, stepping beats searching
   static constexpr std::size_t kLeastRoom = 256;
+
+  // Rounding may have left a segment no length.
+  template <class Visit>
+  void visit_places(std::size_t first, std::size_t last, const Visit& visit) const {
+    for (std::size_t at = first; at != last; ++at) {
+      const double length = edges_[at + 1] - edges_[at];
+      if (length > 0) visit(Piece{length, slopes_[at]});
+    }
+  }
 
   template <Tie kTie>
   static bool ahead(double slope, double of) {
@@ -109,7 +126,7 @@ class SegmentArray {
 
   // These two free a place on one side of `middle`, set its edges and return it.
   template <Tie kTie>
-  std::size_t open_toward_front(Segment segment, std::size_t middle) {
+  std::size_t open_toward_front(Piece segment, std::size_t middle) {
     std::size_t at = head_;
     if (middle - at > kNear && ahead<kTie>(slopes_[at + kNear], segment.slope)) {
       at = find<kTie>(segment.slope, at + kNear, middle);
@@ -125,7 +142,7 @@ class SegmentArray {
   }
 
   template <Tie kTie>
-  std::size_t open_toward_back(Segment segment, std::size_t middle) {
+  std::size_t open_toward_back(Piece segment, std::size_t middle) {
     std::size_t at = tail_;
     edges_[at + 1] = edges_[at] + segment.length;
     if (at - middle > kNear && !ahead<kTie>(slopes_[at - kNear], segment.slope)) {
@@ -151,4 +168,4 @@ class SegmentArray {
   std::size_t tail_ = kLeastRoom / 2;
 };
 
-}  // namespace addsup::storage
+}  // namespace addsup::piecewise
