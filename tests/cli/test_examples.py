@@ -32,9 +32,9 @@ def example(name):
 
 
 def by_value(data):
-    """Make 5, 5.0 and "5.00" alike."""
+    """Make 5, 5.0 and "5.00" alike, and drop the account of how the file was read."""
     if isinstance(data, dict):
-        return {key: by_value(value) for key, value in data.items()}
+        return {key: by_value(value) for key, value in data.items() if key != "reading"}
     if isinstance(data, list):
         return list(map(by_value, data))
     return Fraction(data) if re.fullmatch(r"-?\d+(\.\d+)?", str(data)) else data

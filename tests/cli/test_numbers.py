@@ -58,7 +58,7 @@ def test_styles(cells, total, command):
         (["$5", "€5"], ["row 3", "units"]),
         (["5%", "0.05"], ["row 3", "units"]),
         (["5k", "500"], ["row 3", "units"]),
-        (["5 CR", "5 DR"], ["row 3", "units"]),
+        (["5 CR", "5 kg"], ["row 3", "units"]),
         *(
             (cells, [f"row {cells.index(bad) + 2}", "not a number"])
             for bad in [

@@ -1,4 +1,4 @@
-// Splitting delimited text into cells, and reducing cells to shapes and words.
+// Splitting delimited text into cells, and reducing cells to shapes, levels and words.
 #include "addsup/text/delimited.hpp"
 
 #include <algorithm>
@@ -168,15 +168,6 @@ std::uint64_t short_bytes(const CellsView& cells, std::span<const std::uint8_t> 
   return (bytes & 0xC0C0C0C0C0C0C0C0) << (64 - 8 * text.size()) == 0 ? bytes : 0;
 }
 
-// A row too short to have the column is blank there.
-std::span<const std::uint8_t> cell_text(const CellsView& cells, std::size_t row,
-                                        std::size_t column) {
-  const std::size_t cell = cells.row_start[row] + column;
-  if (cell >= cells.row_start[row + 1]) return {};
-  return cells.text.subspan(cells.cell_start[cell],
-                            cells.cell_start[cell + 1] - cells.cell_start[cell]);
-}
-
 }  // namespace
 
 Cells split_cells(std::string_view input, char separator, Budget& budget) {
@@ -203,7 +194,7 @@ Shapes column_shapes(const CellsView& cells, std::span<const std::int64_t> rows,
   std::string buffer;
   for (const std::int64_t row : rows) {
     pacer.poll();
-    const std::span<const std::uint8_t> text = cell_text(cells, row, column);
+    const std::span<const std::uint8_t> text = cells.at(row, column);
     if (buffer.size() < text.size()) buffer.resize(text.size());
     UInt128 tail = 0;
     const std::uint64_t bytes = short_bytes(cells, text);
@@ -225,6 +216,40 @@ Shapes column_shapes(const CellsView& cells, std::span<const std::int64_t> rows,
     result.shape.push_back(seen.index);
   }
   return result;
+}
+
+Levels column_levels(const CellsView& cells, std::span<const std::int64_t> rows, std::size_t column,
+                     Budget& budget) {
+  Pacer pacer(budget);
+  Levels result;
+  result.level.reserve(rows.size());
+  std::unordered_map<std::string_view, std::int32_t> known;
+  for (const std::int64_t row : rows) {
+    pacer.poll();
+    const std::span<const std::uint8_t> bytes = cells.at(row, column);
+    const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    const auto [place, added] = known.try_emplace(text, static_cast<std::int32_t>(known.size()));
+    if (added) result.distinct.push_back(text);
+    result.level.push_back(place->second);
+  }
+  return result;
+}
+
+std::vector<std::int64_t> rows_like_formulas(const CellsView& cells, std::size_t column,
+                                             Budget& budget) {
+  // In UTF-8, C2 and E1 to E3 begin the other spaces, and EF the wide forms.
+  constexpr std::string_view kFirstBytes = "=+-@\xC2\xE1\xE2\xE3\xEF";
+  std::array<bool, 256> suspect{};
+  for (const char c : kFirstBytes) suspect[static_cast<std::uint8_t>(c)] = true;
+  Pacer pacer(budget);
+  std::vector<std::int64_t> found;
+  for (std::size_t row = 0; row + 1 < cells.row_start.size(); ++row) {
+    pacer.poll();
+    const std::span<const std::uint8_t> text = cells.at(row, column);
+    const auto first = std::ranges::find_if(text, [](int c) { return c > ' '; });
+    if (first != text.end() && suspect[*first]) found.push_back(static_cast<std::int64_t>(row));
+  }
+  return found;
 }
 
 std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::size_t column,
@@ -254,7 +279,7 @@ std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::size_t col
   std::vector<std::int64_t> found;
   for (std::size_t row = 0; row + 1 < cells.row_start.size(); ++row) {
     pacer.poll();
-    if (has_word(cell_text(cells, row, column))) found.push_back(static_cast<std::int64_t>(row));
+    if (has_word(cells.at(row, column))) found.push_back(static_cast<std::int64_t>(row));
   }
   return found;
 }

@@ -8,13 +8,15 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from itertools import chain
 
 import addsup
 from addsup.cli import _options, _report, _save
 from addsup.cli._messages import note
 from addsup.cli._outcome import Exit
+from addsup.cli._read.account import Account
 
-# Each is a module in _commands with EXAMPLE, add_arguments(parser) and run(args).
+# Each is a module in _commands with EXAMPLE, add_arguments(parser), run(args) and maybe USAGE.
 COMMANDS = {
     "sum": "add up columns exactly",
     "round": "round a table so that its totals hold",
@@ -50,6 +52,7 @@ def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
             module = importlib.import_module(f"addsup.cli._commands.{name}")
             command.description = (module.__doc__ or "").strip()
             command.epilog = f"example:\n  addsup {name} {module.EXAMPLE}\n\n{_EXIT_CODES}"
+            command.usage = getattr(module, "USAGE", command.usage)
             command.set_defaults(run=module.run, plot=None)
             module.add_arguments(command)
             _options.add_files(command)
@@ -60,15 +63,31 @@ def _execute(args: argparse.Namespace) -> Exit:
     if args.json and args.output == "-":
         raise ValueError("--json and -o - both want standard output; choose one")
     _save.check_targets(args.output, args.plot)
-    outcome = args.run(args)
+    accounts: list[Account] = []
+    args.accounts, reported = accounts, False
+    try:
+        outcome = args.run(args)
+        reported = not args.json and args.output != "-"
+    finally:
+        # Where no report will say what was left out, the notes do.
+        for account in accounts:
+            source = f"{account.file}: " * (len(accounts) > 1)
+            changes = [] if reported else [f"{label} {text}" for label, text in account.changed()]
+            for text in (*changes, *account.warnings()):
+                note(source + text)
     if args.output is not None:
         _save.save_table(outcome, args.output)
     if args.plot is not None:
         _save.save_plot(outcome, args.plot)
     if args.json:
-        print(json.dumps(outcome.to_dict(), allow_nan=False))
-    elif args.output != "-":
-        _report.show(outcome)
+        reading = accounts[0].to_dict()
+        if accounts[1:]:
+            reading["other_files"] = {account.file: account.to_dict() for account in accounts[1:]}
+        print(json.dumps({**outcome.to_dict(), "reading": reading}, allow_nan=False))
+    elif reported:
+        named = [[("file", account.file)] * (len(accounts) > 1) for account in accounts]
+        lines = (n + a.used() + a.changed() for n, a in zip(named, accounts, strict=True))
+        _report.show(outcome, list(chain.from_iterable(lines)))
     sys.stdout.flush()
     return Exit(outcome.exit)
 
@@ -104,7 +123,7 @@ def run(argv: Sequence[str] | None) -> int:
         return _fail("error: the problem does not fit in memory")
     except OverflowError as error:
         return _fail(f"error: a number is too large ({error})")
-    except ValueError as error:
+    except (ValueError, ImportError) as error:
         return _fail(f"error: {error}")
     except Exception as error:
         if os.environ.get("ADDSUP_TRACEBACK"):

@@ -1,12 +1,16 @@
 """Messages on standard error, and making users' text safe to show."""
 
 import re
+import shlex
 import sys
 from collections.abc import Iterable
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 # Control characters can move the cursor or recolour a terminal; direction overrides reorder it.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
-_LISTED = 8
+LISTED = 8
 
 
 def printable(text: str) -> str:
@@ -23,22 +27,26 @@ def quoted(text: str) -> str:
 def listed(items: Iterable[str]) -> str:
     """Join the first few items."""
     shown = list(items)
-    more = f" and {len(shown) - _LISTED:,} more" if len(shown) > _LISTED else ""
-    return ", ".join(shown[:_LISTED]) + more
+    more = f" and {len(shown) - LISTED:,} more" if len(shown) > LISTED else ""
+    return ", ".join(shown[:LISTED]) + more
 
 
-def rows_phrase(rows: Iterable[int]) -> str:
-    """Name ascending 0-based rows as a spreadsheet numbers them: ``rows 2, 5-9``."""
-    runs: list[list[int]] = []
-    for row in rows:
-        if runs and runs[-1][1] == row:
-            runs[-1][1] += 1
-        else:
-            runs.append([row + 1, row + 1])
-    single = len(runs) == 1 and runs[0][0] == runs[0][1]
-    return ("row " if single else "rows ") + listed(
-        f"{a}-{b}" if a < b else f"{a}" for a, b in runs
-    )
+def runs(rows: ArrayLike) -> list[str]:
+    """Name ascending 0-based rows as a spreadsheet numbers them: ``2``, ``5-9``."""
+    numbers = np.asarray(rows, np.int64) + 1
+    firsts = numbers[np.diff(numbers, prepend=-1) != 1].tolist()
+    lasts = numbers[np.diff(numbers, append=-1) != 1].tolist()
+    return [f"{a}-{b}" if a < b else f"{a}" for a, b in zip(firsts, lasts, strict=True)]
+
+
+def rows_phrase(rows: ArrayLike) -> str:
+    """Name the first few runs of rows: ``rows 2, 5-9``."""
+    return ("row " if np.size(rows) == 1 else "rows ") + listed(runs(rows))
+
+
+def flag(name: str, value: str) -> str:
+    """Write a flag so that it can be pasted into a shell."""
+    return f"{name} {shlex.quote(value)}"
 
 
 def note(message: str) -> None:

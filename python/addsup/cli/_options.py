@@ -18,7 +18,7 @@ _MOST_DECIMALS = 100
 def amount(text: str) -> Decimal:
     """Read an exact amount. On the command line a lone point is always a decimal point."""
     numeral = parse(text)
-    if numeral is None or (numeral.unit and not numeral.is_money):
+    if numeral is None or numeral.suffix or numeral.currency == "%":
         raise argparse.ArgumentTypeError(f"{text!r} is not a plain number")
     if "," in text and len(set(numeral.places.values())) > 1:
         raise argparse.ArgumentTypeError(
@@ -88,7 +88,10 @@ def _size(text: str) -> int:
 def add_files(parser: argparse.ArgumentParser) -> None:
     """Add the input file, how to read it, and where the answer goes."""
     parser.add_argument(
-        "file", metavar="FILE", help="a CSV, text or xlsx file, or - for standard input"
+        "file",
+        metavar="FILE",
+        nargs="+",
+        help="a table, or - for standard input; several are joined",
     )
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as JSON and nothing else")
@@ -98,13 +101,29 @@ def add_files(parser: argparse.ArgumentParser) -> None:
         "Found from the file unless given. A COLUMN is a name in any case, a unique prefix, or a\n"
         "number from 1. ROWS count from 1, as in a spreadsheet: 2,5-9,20-",
     ).add_argument
-    add("--sheet", help="the workbook's sheet, by name or number")
+    add("--sheet", action="append", help="a sheet by name or number, or all; may be repeated")
     add("--encoding", help="such as utf-8, cp1250 or shift_jis")
     add("--separator", type=_separator, help=f"a character, or {', '.join(SEPARATORS)}")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--skip-rows", type=count, metavar="N", help="rows above the table")
     add("--header-rows", type=count, metavar="N", help="rows of column names; 0 for none")
     add("--rows", type=_ranges, metavar="ROWS", help="the rows that hold the data")
+    add(
+        "--where",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="keep only such rows; != drops them; may be repeated",
+    )
+
+
+def add_sign(parser: argparse.ArgumentParser) -> None:
+    """Add the flag that overrides how debits and credits are told."""
+    parser.add_argument(
+        "--sign",
+        metavar="HOW",
+        help="a COLUMN of debit and credit marks; COLUMN=A,B to list the debits; IN,OUT for two "
+        "columns; debit or credit for the side that is positive; or none",
+    )
 
 
 def add_total_rows(parser: argparse.ArgumentParser) -> None:

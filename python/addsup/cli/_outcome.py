@@ -1,14 +1,17 @@
 """What a subcommand hands back for showing, saving and plotting."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import IntEnum
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from addsup.cli._read.grid import Dialect
 from addsup.cli._read.numerals import Style
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Picture
 
 
 class Exit(IntEnum):
@@ -37,13 +40,14 @@ class Moment(str):
 
 
 Cell = str | Figure
+Number = int | float | Decimal | Fraction
 
 
 class Prose(list[Cell]):
     """A row of a file that is a title or a note, and takes no part in the table's columns."""
 
 
-def figure(value: Any, style: Style | None = None) -> Figure:
+def figure(value: Number | str, style: Style | None = None) -> Figure:
     """Make a cell of a number that the library returned."""
     if isinstance(value, Fraction):
         value = Decimal(value.numerator) / value.denominator
@@ -59,11 +63,13 @@ def bare(style: Style) -> Style:
 class Outcome:
     """The larger forms are callables, so that only the one asked for is built."""
 
-    to_dict: Callable[[], dict[str, Any]]
+    to_dict: Callable[[], Mapping[str, object]]
     summary: list[tuple[str, Cell]]
     header: list[list[str]]
     rows: Callable[[], Iterable[list[Cell]]]
     dialect: Dialect
     shown: int = 30  # rows in the readable report
     exit: Exit = Exit.SOLVED
-    plot: Callable[[], Any] | None = None  # returns a matplotlib Figure
+    plot: "Callable[[], Picture] | None" = None
+    # A faster way to `rows` as text, given the separator and the line end; it may return None.
+    csv: Callable[[str, str], bytes | None] | None = None

@@ -1,10 +1,12 @@
 """The readable report on standard output, and progress on a terminal's standard error."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import groupby, islice
+from itertools import groupby, islice, zip_longest
+from operator import add
 
 from addsup.cli._messages import printable
 from addsup.cli._outcome import Cell, Figure, Outcome, Prose
@@ -13,8 +15,11 @@ _QUIET_SECONDS = 0.5
 _WIDEST_TEXT = 60
 
 
-def show(outcome: Outcome) -> None:
-    """Print the rows, then the summary."""
+def show(outcome: Outcome, reading: list[tuple[str, str]]) -> None:
+    """Print what was read, then the rows, then the summary."""
+    if reading:
+        _print_table([], [list(line) for line in reading], widest=None)
+        print()
     rows = list(islice(outcome.rows(), outcome.shown + 1)) if outcome.shown else []
     header = outcome.header
     for is_prose, group in groupby(rows[: outcome.shown], lambda row: isinstance(row, Prose)):
@@ -32,27 +37,24 @@ def show(outcome: Outcome) -> None:
 def _print_table(
     header: list[list[str]], rows: list[list[Cell]], widest: int | None = _WIDEST_TEXT
 ) -> None:
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """Align the cells. Only text is ever cut short, whatever the terminal's width."""
+    from rich.cells import cell_len, set_cell_size
 
-    table = Table(box=None, show_header=False, pad_edge=False)
-    for c in range(max(*map(len, header), *map(len, rows), 1)):
-        if any(c < len(row) and isinstance(row[c], Figure) for row in rows):
-            table.add_column(justify="right", no_wrap=True)
-        else:
-            table.add_column(no_wrap=True, max_width=widest)
-    # A Text is never read as markup.
-    for names in header:
-        table.add_row(*(Text(printable(name), "bold") for name in names))
-    for row in rows:
-        table.add_row(*(Text(printable(str(cell))) for cell in row))
-    # Wide enough that rich never shortens a number to fit.
-    console = Console(width=10**7, highlight=False)
-    with console.capture() as capture:
-        console.print(table)
-    for line in capture.get().splitlines():
-        print(line.rstrip())
+    columns = []
+    for cells in zip_longest(*header, *rows, fillvalue=""):
+        texts = [printable(str(cell)) for cell in cells]
+        figures = any(isinstance(cell, Figure) for cell in cells)
+        if widest and not figures:
+            texts = [
+                t if cell_len(t) <= widest else set_cell_size(t, widest - 1) + "…" for t in texts
+            ]
+        width = max(map(cell_len, texts))
+        gaps = [" " * (width - cell_len(text)) for text in texts]
+        columns.append(list(map(add, gaps, texts) if figures else map(add, texts, gaps)))
+    bold = sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and "NO_COLOR" not in os.environ
+    for k, line in enumerate(zip(*columns, strict=True)):
+        text = "  ".join(line).rstrip()
+        print(f"\x1b[1m{text}\x1b[0m" if bold and k < len(header) else text)
 
 
 @contextmanager

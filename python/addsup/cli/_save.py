@@ -4,7 +4,6 @@ import csv
 import datetime
 import io
 import os
-import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
@@ -15,10 +14,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from addsup import LimitError
+from addsup.cli._edited import is_risky
 from addsup.cli._messages import note
 from addsup.cli._outcome import Cell, Figure, Moment, Outcome
-from addsup.cli._read.grid import Dialect
-from addsup.cli._read.numerals import Kind, kind_of
+from addsup.cli._read.encoding import from_utf8
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _PICTURES = (".png", ".svg", ".pdf")
@@ -69,38 +68,31 @@ def save_table(outcome: Outcome, name: str) -> None:
     """Write the outcome's rows to the named file, or as CSV to standard output for ``-``."""
     rows: Iterable[Iterable[Cell]] = chain(outcome.header, outcome.rows())
     ending = Path(name).suffix.lower()
-    dialect = outcome.dialect._replace(separator="\t") if ending == ".tsv" else outcome.dialect
+    separator, encoding, newline = outcome.dialect
+    separator = "\t" if ending == ".tsv" else "," if separator in " \n" else separator
+    if ending == ".xlsx":
+        with _replacing(name) as file:
+            _write_workbook(rows, file)
+        return
+    body = outcome.csv(separator, newline) if outcome.csv else None
+    text = _csv(rows if body is None else outcome.header, separator, newline) + (body or b"")
     if name == "-":
-        sys.stdout.buffer.write(_csv(rows, dialect._replace(encoding="utf-8")))
+        sys.stdout.buffer.write(text)
         return
     with _replacing(name) as file:
-        if ending == ".xlsx":
-            _write_workbook(rows, file)
-        else:
-            file.write(_csv(rows, dialect))
+        file.write(from_utf8(text, encoding))
 
 
-def _inert(cell: Cell) -> str:
-    """Keep a spreadsheet from running text that starts as a formula does."""
-    if isinstance(cell, Figure) or not re.match(r"\s*[-=+@\uff1d\uff0b\uff0d\uff20]", cell):
-        return str(cell)
-    return cell if kind_of(cell) in (Kind.NUMBER, Kind.PLACEHOLDER) else "'" + cell
-
-
-def _csv(rows: Iterable[Iterable[Cell]], dialect: Dialect) -> bytes:
+def _csv(rows: Iterable[Iterable[Cell]], separator: str, newline: str) -> bytes:
     text = io.StringIO()
-    separator = "," if dialect.separator in " \n" else dialect.separator
     # The writer quotes only the line ends that it uses itself, so it is given both.
     writer = csv.writer(text, delimiter=separator, lineterminator="\r\n")
     for row in rows:
-        writer.writerow(map(_inert, row))
+        writer.writerow("'" + c if isinstance(c, str) and is_risky(c) else str(c) for c in row)
         text.seek(text.tell() - 2)
-        text.write(dialect.newline)
+        text.write(newline)
     text.truncate()
-    try:
-        return text.getvalue().encode(dialect.encoding)
-    except UnicodeEncodeError:
-        return text.getvalue().encode("utf-8-sig", "replace")
+    return text.getvalue().encode(errors="replace")
 
 
 def _number_format(cell: Figure) -> str:
@@ -110,7 +102,8 @@ def _number_format(cell: Figure) -> str:
     if sides == (("", ""), ("-", "")):
         return digits
     forms = (f'"{before}"{digits}"{after}"' for before, after in sides)
-    return ";".join(form.replace("%", '"%"').replace('""', "") for form in forms)
+    percent = "%" if cell.style.literal_percent else '"%"'
+    return ";".join(form.replace("%", percent).replace('""', "") for form in forms)
 
 
 def _write_workbook(rows: Iterable[Iterable[Cell]], file: BinaryIO) -> None:
@@ -133,7 +126,7 @@ def _write_workbook(rows: Iterable[Iterable[Cell]], file: BinaryIO) -> None:
         for cell in row:
             number = isinstance(cell, Figure) and len(cell.value.as_tuple().digits) <= _SHEET_DIGITS
             if isinstance(cell, Figure) and number:
-                percent = "%" in "".join(cell.style.positive)
+                percent = "%" in "".join(cell.style.positive) and not cell.style.literal_percent
                 written = WriteOnlyCell(sheet, cell.value.scaleb(-2) if percent else cell.value)
                 written.number_format = _number_format(cell)
             elif isinstance(cell, Moment):

@@ -1,132 +1,168 @@
 """Rounding a printed table whose totals stand among its figures, by calls to the library.
 
-The data under the totals is rounded as one table, with the subtotals as groups, and each total
-is then the sum of its rounded parts. Lines that no total includes are rounded apart, and a second
-breakdown of a total is rounded to what that total has become.
+Totals that nest, with subtotals on one axis at most, go to round_table, which has every method
+and also keeps the sums that are not printed. All others go to round_sums. Either way each total
+is then the sum of its rounded figures. Amounts are whole units here.
 """
 
-import math
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 import addsup
-from addsup.cli._read.sums import Lines, Sums
+from addsup.cli._commands._equations import Equations, Indices, Terms, joined
+from addsup.cli._read.numbers import Integers
+from addsup.cli._read.reading import Reading
+from addsup.cli._read.relations import Lines, Relations
 
-Cells = NDArray[np.object_]  # Decimal, or None for an empty cell
-
-
-class Rounded(NamedTuple):
-    """The whole table, and the library's result for its largest block of data."""
-
-    cells: Cells
-    is_total: NDArray[np.bool_]
-    main: addsup.RoundedTable
-    in_one_piece: bool
-    unmet: int
+Method = Literal["nearest", "running", "unbiased", "optimal"]
 
 
-class _Block(NamedTuple):
+class Block(NamedTuple):
+    """Data lines under one outermost total, and the subtotals above each."""
+
     lines: Lines
     groups: list[tuple[int | None, ...]] | None
 
 
-def _blocks(sums: Sums) -> list[_Block]:
-    """Group the data lines by the outermost total above them."""
-    roots = np.flatnonzero(sums.roots())
-    loose = roots[~np.isin(roots, list(sums.parts))]
-    blocks = [_Block(loose, None)]
-    for root in sums.parts.keys() & set(roots.tolist()):
-        paths: dict[int, tuple[int, ...]] = {}
-        pending: list[tuple[int, tuple[int, ...]]] = [(root, ())]
-        while pending:
-            total, path = pending.pop()
-            for line in sums.parts[total].tolist():
-                if line in sums.parts:
-                    pending.append((line, (*path, line)))
-                else:
-                    paths[line] = path
-        depth = max(map(len, paths.values()), default=0)
-        groups = [paths[line] + (None,) * (depth - len(paths[line])) for line in sorted(paths)]
-        blocks.append(_Block(np.array(sorted(paths), np.int64), groups if depth else None))
-    return sorted(
-        (block for block in blocks if len(block.lines)), key=lambda b: (-len(b.lines), b.lines[0])
-    )
+class Rounded(NamedTuple):
+    """All the cells, and the library's result for the data in `rows` and `columns`."""
+
+    cells: Integers
+    result: "addsup.RoundedTable | addsup.RoundedSums"
+    rows: Lines
+    columns: Lines
 
 
-def _with_nan(cells: Cells) -> Cells:
-    return np.where(np.equal(cells, np.array(None)), np.array(Decimal("NaN")), cells)
+def blocks(relations: Relations, filled: NDArray[np.bool_]) -> list[Block] | None:
+    """Group the data lines, largest block first; or return None if the totals do not nest."""
+    derived, parent = relations.derived, np.full(relations.count, -1)
+    for line, parts, signs in derived.values():
+        if (signs < 0).any() or (parent[parts] >= 0).any():
+            return None
+        parent[parts] = line
+    data, counted = np.ones(relations.count, bool), relations.counted()
+    data[list(derived)] = False
+    if any(counted[relations.leaves(relation.parts)].any() for relation in relations.further):
+        return None
+    paths: dict[int, tuple[int, ...]] = {-1: (-1,)}
+    for total in derived:
+        chain = [total]
+        while parent[chain[-1]] >= 0:
+            chain.append(int(parent[chain[-1]]))
+        paths[total] = tuple(chain[::-1])
+    root = np.full(relations.count + 1, -1)
+    root[list(derived)] = [paths[total][0] for total in derived]
+    owner = np.where(counted | (parent >= 0), root[parent], -2)
+    if (data & filled).any():  # headings go with the largest block
+        owner[~filled] = np.bincount(owner[data & filled] + 2).argmax() - 2
+    found = []
+    for top in np.unique(owner[data]).tolist():
+        lines = np.flatnonzero(data & (owner == top))
+        depth = max(len(paths[total]) for total in np.unique(parent[lines]).tolist()) - 1
+        padded = (
+            {total: (*path[1:], *[None] * (depth + 1 - len(path))) for total, path in paths.items()}
+            if depth
+            else {}
+        )
+        found.append(Block(lines, [padded[k] for k in parent[lines].tolist()] if depth else None))
+    return sorted(found, key=lambda block: (-len(block.lines), block.lines[0]))
 
 
-def _sum(cells: Cells, axis: int, zero: Decimal) -> Any:
-    return addsup.sum(np.where(np.equal(cells, np.array(None)), np.array(zero), cells), axis=axis)
-
-
-def round_with_totals(
-    cells: Cells, down: Sums, across: Sums, step: Decimal, method: Any, seed: int | None
+def round_nested(
+    units: Integers,
+    rows: list[Block],
+    columns: list[Block],
+    step: int,
+    method: Method,
+    seed: int | None,
 ) -> Rounded:
-    """Round the cells; `down` has the total rows and `across` the total columns."""
-    row_blocks, column_blocks = _blocks(down), _blocks(across)
-    if not row_blocks or not column_blocks:
-        raise ValueError("the table has totals but no data; see --total-rows and --total-column")
-    out = np.full(cells.shape, None, object)
+    """Round each block as a table. Any other cell, such as a mean, goes to the nearest."""
+    out = (units + step // 2) // step * step
     results: list[addsup.RoundedTable] = []
-    for rows in row_blocks:
-        for columns in column_blocks:
-            where = np.ix_(rows.lines, columns.lines)
-            result = addsup.round_table(
-                _with_nan(cells[where]),
-                step=step,
-                method=method,
-                row_groups=rows.groups,
-                column_groups=columns.groups,
-                seed=None if seed is None else seed + len(results),
+    for down in rows:
+        for across in columns:
+            where = np.ix_(down.lines, across.lines)
+            results.append(
+                addsup.round_table(
+                    units[where],
+                    step=step,
+                    method=method,
+                    row_groups=down.groups,
+                    column_groups=across.groups,
+                    seed=None if seed is None else seed + len(results),
+                )
             )
-            out[where] = np.where(
-                np.equal(cells[where], np.array(None)), np.array(None), result.values
-            )
-            results.append(result)
-    data_rows = np.concatenate([block.lines for block in row_blocks])
-    filled = out[data_rows]
-    unmet = _fill(cells[data_rows].T, filled.T, across, step)
-    out[data_rows] = filled
-    data_columns = np.setdiff1d(np.arange(across.count), list(across.parts))
-    filled = out[:, data_columns]
-    unmet += _fill(cells[:, data_columns], filled, down, step)
-    out[:, data_columns] = filled
-    _add_totals(out.T, across, step)
-    out[np.equal(cells, np.array(None))] = None
-    is_total = np.zeros(cells.shape, bool)
-    is_total[list(down.parts), :] = is_total[:, list(across.parts)] = True
-    return Rounded(
-        out, is_total, results[0], len(results) == 1 and not down.also and not across.also, unmet
+            out[where] = results[-1].values
+    return Rounded(out, results[0], rows[0].lines, columns[0].lines)
+
+
+def round_any(
+    units: Integers,
+    reading: Reading,
+    equations: Equations,
+    unprinted: Terms,
+    step: int,
+    method: Method,
+) -> Rounded:
+    """Round under any equations, and keep the `unprinted` sums as well."""
+    if method not in ("nearest", "optimal"):
+        raise ValueError(
+            f"--method {method} needs totals that nest, with subtotals on one axis at most; "
+            "these take --method nearest or optimal"
+        )
+    flat, ties, count = units.ravel().copy(), equations.ties, len(equations.targets)
+    exact = equations.differences.add(flat, count)[ties] == 0
+    flat[equations.derived] = 0
+    kept = np.zeros(count, bool)
+    kept[equations.definitions] = kept[ties[exact]] = True
+    # Sums that were printed equal, but differ by rounding, are kept as near as they can be.
+    near = equations.differences.where(np.isin(equations.differences.sums, ties[~exact]))
+    terms = joined(
+        [
+            equations.terms.where(kept[equations.terms.sums]),
+            near,
+            unprinted._replace(sums=unprinted.sums + count),
+        ]
     )
+    numbers, sums = np.unique(terms.sums, return_inverse=True)
+    pairs = np.column_stack([ties[exact], equations.definition_of(ties[exact])])
+    pairs = np.searchsorted(numbers, pairs[np.isin(pairs, numbers).all(axis=1)])
+    result = addsup.round_sums(
+        flat,
+        (terms.signs, (sums, terms.cells)),
+        step=step,
+        method=method,
+        equal=list(map(tuple, pairs.tolist())) or None,
+    )
+    lines = (np.flatnonzero(relations.counted()) for relations in (reading.down, reading.across))
+    return Rounded(np.asarray(result.values).reshape(units.shape), result, *lines)
 
 
-def _add_totals(out: Cells, sums: Sums, step: Decimal) -> None:
-    for total in sums.parts:
-        out[total] = _sum(out[sums.leaves(np.array([total]))], 0, 0 * step)
-
-
-def _fill(cells: Cells, out: Cells, sums: Sums, step: Decimal) -> int:
-    """Write the totals and second breakdowns among the rows; count those that cannot agree."""
-    unmet = 0
-    for total, lines in sums.also.items():
-        wanted = _sum(out[sums.leaves(np.array([total]))], 0, 0 * step)
-        leaves = sums.leaves(lines)
-        for k, target in enumerate(wanted):
-            given = leaves[~np.equal(cells[leaves, k], np.array(None))]
-            if not len(given):
-                continue
-            steps = [Fraction(cell) / Fraction(step) for cell in cells[given, k]]
-            low, high = sum(map(math.floor, steps)), sum(map(math.ceil, steps))
-            reachable = min(max(Fraction(target), low * Fraction(step)), high * Fraction(step))
-            unmet += reachable != target
-            out[given, k] = addsup.round_vector(
-                cells[given, k], step=step, total=int(reachable / Fraction(step)) * step
-            )
-    _add_totals(out, sums, step)
-    return unmet
+def complete(
+    out: Integers, units: Integers, reading: Reading, equations: Equations, step: int
+) -> Indices:
+    """Fit second breakdowns to their totals, and write the totals. Return the ties that fail."""
+    flat, count, differences = out.reshape(-1), len(equations.targets), equations.differences
+    aside = np.zeros(out.shape, bool)
+    for lines in reading.down.aside.values():
+        aside[lines, :] = True
+    for lines in reading.across.aside.values():
+        aside[:, lines] = True
+    free = aside.reshape(-1)
+    starts, ends = (
+        np.searchsorted(differences.sums, equations.ties, side) for side in ("left", "right")
+    )
+    # The smallest ties first, since the larger are their sums.
+    for k in np.argsort(ends - starts).tolist() if aside.any() else ():
+        cells, signs = (field[starts[k] : ends[k]] for field in differences[1:])
+        gap, cells = int((flat[cells] * signs).sum()), cells[free[cells] & (signs == -1)]
+        if gap and len(cells):
+            exact = units.ravel()[cells]
+            low, high = (exact // step).sum() * step, -(-exact // step).sum() * step
+            total = int(min(max(flat[cells].sum() + gap, low), high))
+            flat[cells] = addsup.round_vector(exact, step=step, total=total)
+        free[cells] = False
+    flat[equations.derived] = equations.terms.add(flat, count)[equations.definitions]
+    return np.compress(differences.add(flat, count)[equations.ties] != 0, equations.ties)

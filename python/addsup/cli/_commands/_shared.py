@@ -1,17 +1,43 @@
-"""Pieces of the report that several subcommands need."""
+"""What several subcommands need: opening a table, and pieces of the report."""
 
-import re
-from collections.abc import Iterator, Sequence
+import argparse
+import dataclasses
+import math
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Protocol
 
-from addsup.cli._outcome import Cell, Exit, Figure, Moment, figure
-from addsup.cli._read.numbers import stored_number
-from addsup.cli._read.numerals import STORED, Style
+from addsup.cli._outcome import Cell, Exit, Number, figure
+from addsup.cli._read.account import Account, Options
+from addsup.cli._read.files import read_table
+from addsup.cli._read.numerals import Style
 from addsup.cli._read.table import Table
 
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?: \d\d:\d\d:\d\d)?")
+
+def reading_options(args: argparse.Namespace) -> Options:
+    """Return the reading flags that this subcommand has."""
+    names = (field.name for field in dataclasses.fields(Options))
+    return Options(**{name: getattr(args, name, None) for name in names})
+
+
+def new_account(args: argparse.Namespace, paths: list[str]) -> Account:
+    """Start the account of a file. The report and the JSON will have it."""
+    account = Account(", ".join(paths))
+    args.accounts.append(account)
+    return account
+
+
+def open_table(
+    args: argparse.Namespace, paths: list[str] | None = None, options: Options | None = None
+) -> Table:
+    """Read FILE under the reading flags; or other files, under those flags or other options."""
+    paths = paths or args.file
+    return read_table(paths, options or reading_options(args), new_account(args, paths))
+
+
+def side_options(args: argparse.Namespace) -> Options:
+    """Return the options for a second file: the flags about FILE's layout are not about it."""
+    return Options(encoding=args.encoding, decimal=args.decimal, pointed=args.pointed)
 
 
 def plain(value: Decimal) -> int | str:
@@ -19,30 +45,33 @@ def plain(value: Decimal) -> int | str:
     return int(value) if int(value.as_tuple().exponent) >= 0 else format(value, "f")
 
 
-def own_cells(table: Table, row: int, count: int) -> list[Cell]:
-    """Return the first cells of a row as the file has them; a workbook's numbers stay numbers."""
-    return [_own_cell(table.grid.raw(row, column)) for column in range(count)]
+def places_of(value: Decimal) -> int:
+    """Return how many decimal places an amount is written with."""
+    return max(-int(value.as_tuple().exponent), 0)
 
 
-def _own_cell(raw: str) -> Cell:
-    if number := stored_number(raw):
-        return Figure(*number)
-    text = raw.removeprefix(STORED)
-    return Moment(text) if text != raw and _ISO.fullmatch(text) else text
+def whole_units(value: Decimal, places: int) -> int:
+    """Return an amount in units of 10**-places, which it may not be finer than."""
+    return int(Fraction(value) * 10**places)
 
 
-def own_rows(table: Table, lines: Sequence[int]) -> Iterator[list[Cell]]:
-    """Yield some of the table's data rows, with the columns that were read as numbers."""
-    read = table.numbers_read()
-    for line in lines:
-        cells = own_cells(table, int(table.rows[line]), table.width)
-        for column, numbers in read.items():
-            if numbers.present[line]:
-                cells[column] = Figure(numbers.decimal(line), numbers.style)
-        yield cells
+def money(value: float) -> str:
+    """Write a computed amount to the cent, or to four digits if it is small."""
+    places = 3 - math.floor(math.log10(abs(value))) if 1e-9 < abs(value) < 10 else 2
+    whole, _, fraction = f"{round(value, places) + 0.0:,.{places}f}".partition(".")
+    return f"{whole}.{fraction.rstrip('0').ljust(2, '0')}" if fraction else whole
 
 
-def proof(found: Any, result: Any, eps: float, style: Style) -> tuple[list[tuple[str, Cell]], Exit]:
+class _Bounded(Protocol):
+    @property
+    def bound(self) -> Number: ...
+    @property
+    def optimal(self) -> bool: ...
+
+
+def proof(
+    found: Number, result: _Bounded, eps: float, style: Style
+) -> tuple[list[tuple[str, Cell]], Exit]:
     """Return the summary lines and the exit code for a search's `bound` and `optimal`."""
     if result.optimal:
         return [("evidence", "proved optimal")], Exit.SOLVED

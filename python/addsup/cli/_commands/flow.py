@@ -11,9 +11,10 @@ from collections.abc import Iterator
 
 import addsup
 from addsup.cli import _options
+from addsup.cli._commands._shared import new_account, open_table, reading_options, side_options
 from addsup.cli._messages import quoted
 from addsup.cli._outcome import Cell, Outcome, bare, figure
-from addsup.cli._read.network import Exact, Network, read_network, read_supplies
+from addsup.cli._read.network import ArcColumns, Exact, Network, read_network, read_supplies
 
 EXAMPLE = "docs/examples/network.csv --supply Works=90 --supply Harbour=-90"
 
@@ -38,10 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _supplies(args: argparse.Namespace, network: Network) -> dict[str, Exact]:
-    given = [
-        *(args.supply or []),
-        *(read_supplies(args.supply_file, args) if args.supply_file else []),
-    ]
+    given = list(args.supply or [])
+    if args.supply_file:
+        given += read_supplies(open_table(args, [args.supply_file], side_options(args)))
     if (
         not given
         and not network.supply
@@ -60,7 +60,8 @@ def _supplies(args: argparse.Namespace, network: Network) -> dict[str, Exact]:
 
 def run(args: argparse.Namespace) -> Outcome:
     """Solve the network."""
-    network = read_network(args)
+    wanted = ArcColumns(args.tail, args.head, args.cost, args.capacity, args.lower)
+    network = read_network(args.file, wanted, reading_options(args), new_account(args, args.file))
     capacity = [math.inf if most is None else most for most in network.capacity]
     best = addsup.series_parallel_flow(
         network.tail,

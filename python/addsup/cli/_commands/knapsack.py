@@ -8,11 +8,13 @@ from functools import partial
 
 import addsup
 from addsup.cli import _options, _plots
-from addsup.cli._commands._shared import own_rows, proof
+from addsup.cli._commands._shared import open_table, proof
+from addsup.cli._edited import own_rows
 from addsup.cli._outcome import Cell, Outcome, figure
+from addsup.cli._read.claims import leave_out_closing_total
+from addsup.cli._read.counting import keep_counted
 from addsup.cli._read.items import item_names, name_column, read_tree
-from addsup.cli._read.table import read_table
-from addsup.cli._read.totals import leave_out_closing_total, leave_out_totals
+from addsup.cli._read.reading import Reading
 
 EXAMPLE = "docs/examples/projects.csv --capacity 500"
 
@@ -38,13 +40,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     """Choose the items."""
-    table = read_table(args)
+    table = open_table(args)
     weight = table.need(args.weight, "--weight", "weight", "cost", "size")
     value = table.need(args.value, "--value", "value", "profit", "benefit")
     parent = table.find(args.parent, "--parent", "parent")
     name = name_column(table, args.name, [weight, value], parent)
     if parent is None or args.total_rows is not None:
-        leave_out_totals(table, [weight, value], args.total_rows)
+        keep_counted(Reading(table, list(dict.fromkeys([weight, value])), signed=False))
     else:
         # In a tree, a node may well equal the sum of the nodes beneath it.
         leave_out_closing_total(table, [parent], referred_to_in=parent)

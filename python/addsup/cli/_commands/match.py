@@ -8,11 +8,12 @@ from collections.abc import Iterator
 
 import addsup
 from addsup.cli import _options
-from addsup.cli._commands._shared import own_rows
+from addsup.cli._commands._shared import open_table
+from addsup.cli._edited import own_rows
 from addsup.cli._messages import rows_phrase
 from addsup.cli._outcome import Cell, Exit, Outcome, figure
-from addsup.cli._read.items import item_names, name_column, read_amounts
-from addsup.cli._read.table import read_table
+from addsup.cli._read.amounts import read_amounts
+from addsup.cli._read.items import item_names, name_column
 
 EXAMPLE = "docs/examples/invoices.csv --column amount --target 3175.45"
 
@@ -33,14 +34,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the most matches (default 10)",
     )
     _options.add_total_rows(parser)
+    _options.add_sign(parser)
     _options.add_limits(parser, eps=False)
 
 
 def run(args: argparse.Namespace) -> Outcome:
     """Search for matches."""
-    table = read_table(args)
-    column = table.need(args.column, "--column", "amount", alone=True)
-    amounts = read_amounts(table, column, args.total_rows)
+    table = open_table(args)
+    column, amounts = read_amounts(table, args.column, "--column", "amount")
     names = item_names(table, name_column(table, args.name, [column]))
     with _options.limits(args) as limits:
         matches = addsup.find_subsets(

@@ -8,13 +8,12 @@ from collections.abc import Iterator
 
 import addsup
 from addsup.cli import _options, _plots
-from addsup.cli._commands._shared import own_rows, proof
-from addsup.cli._messages import note
+from addsup.cli._commands._shared import open_table, proof
+from addsup.cli._edited import own_rows
 from addsup.cli._outcome import Cell, Outcome, figure
+from addsup.cli._read.claims import leave_out_closing_total
 from addsup.cli._read.items import name_column, read_tree
 from addsup.cli._read.numerals import Style
-from addsup.cli._read.table import read_table
-from addsup.cli._read.totals import leave_out_closing_total
 
 EXAMPLE = "docs/examples/feeder.csv --capacity 60"
 
@@ -34,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     """Cut the tree."""
-    table = read_table(args)
+    table = open_table(args)
     parent = table.need(args.parent, "--parent", "parent")
     edge = table.find(args.edge_value, "--edge-value", "edge", "value")
     weight = table.find(args.weight, "--weight", "weight", "size")
@@ -48,7 +47,7 @@ def run(args: argparse.Namespace) -> Outcome:
         table.refuse(numbers.digits < 0, weight, "is negative, which a weight cannot be")
         weights = dict(zip(tree, [*numbers.amounts().tolist(), 0], strict=False))
     elif args.weight is None:
-        note("found no weight column, so every node weighs 1; --weight names one")
+        table.account.note("found no weight column, so every node weighs 1; --weight names one")
     if edge is not None:
         numbers = table.numbers(edge)
         has_edge = [above is not None for above in tree.values()][: len(table.rows)]
@@ -58,7 +57,9 @@ def run(args: argparse.Namespace) -> Outcome:
             numbers.style,
         )
     elif args.edge_value is None:
-        note("found no column of edge values, so every edge is worth 1; --edge-value names one")
+        table.account.note(
+            "found no column of edge values, so every edge is worth 1; --edge-value names one"
+        )
     with _options.limits(args) as limits:
         best = addsup.tree_partition(
             tree, weights, values, args.capacity, method=args.method, **limits

@@ -1,14 +1,17 @@
 """Share a total in proportion to a column of weights, so that the shares add up exactly."""
 
 import argparse
-from decimal import Decimal
+
+import numpy as np
 
 import addsup
 from addsup.cli import _options
-from addsup.cli._commands._shared import own_rows, plain
+from addsup.cli._commands._shared import open_table, places_of, plain, whole_units
+from addsup.cli._edited import Edited, NewColumn
 from addsup.cli._outcome import Outcome, bare, figure
-from addsup.cli._read.items import item_names, name_column, read_amounts
-from addsup.cli._read.table import read_table
+from addsup.cli._read.amounts import read_amounts
+from addsup.cli._read.items import item_names, name_column
+from addsup.cli._read.numbers import scaled
 
 EXAMPLE = "docs/examples/flats.csv --column area --total 1840.00"
 
@@ -20,33 +23,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--name", metavar="COLUMN", help="the names of the rows")
     _options.add_step(parser, "default: as many as --total has")
     _options.add_total_rows(parser)
+    _options.add_sign(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
     """Share the total."""
-    table = read_table(args)
-    column = table.need(args.column, "--column", "weight", "share", alone=True)
-    weights = read_amounts(table, column, args.total_rows)
+    table = open_table(args)
+    column, weights = read_amounts(table, args.column, "--column", "weight", "share")
     table.refuse(weights.digits < 0, column, "is negative, which a weight cannot be")
     step = _options.step_of(args, -args.total.as_tuple().exponent)
-    shares: list[Decimal] = addsup.split(args.total, weights.amounts(), step=step).tolist()
-    style = bare(weights.style)
+    places = places_of(step)
+    scale = max(places, places_of(args.total))
+    units = weights.units(int(weights.places.max()))
+    try:
+        found = addsup.split(whole_units(args.total, scale), units, step=whole_units(step, scale))
+    except ValueError:
+        addsup.split(args.total, units, step=step)  # the same error, in the user's amounts
+        raise
+    shares, style = found // 10 ** (scale - places), bare(weights.style)
+    added = NewColumn(table.width, shares, places, np.zeros(len(shares), np.int32), [style])
+    edited = Edited(table, [added], whole=False)
     return Outcome(
         lambda: {
             "format": 1,
             "total": plain(args.total),
-            "values": list(map(plain, shares)),
+            "values": [plain(scaled(share, places)) for share in shares.tolist()],
             "keys": item_names(table, name_column(table, args.name, [column])),
         },
         [
-            ("total", figure(addsup.sum(shares), style)),
+            ("total", figure(scaled(int(addsup.sum(shares)), places), style)),
             ("evidence", f"the shares add up exactly, each within {step} of its true share"),
         ],
         [[*table.names, "share"]],
-        lambda: (
-            [*cells, figure(share, style)]
-            for cells, share in zip(own_rows(table, range(len(shares))), shares, strict=True)
-        ),
+        edited.rows,
         table.grid.dialect,
         shown=100,
+        csv=edited.csv,
     )

@@ -5,20 +5,19 @@ The step length comes from the time column. Energy and power share a unit: MWh a
 
 import argparse
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import addsup
 from addsup.cli import _options
-from addsup.cli._commands._shared import proof
-from addsup.cli._messages import note
+from addsup.cli._commands._shared import money, open_table, proof
 from addsup.cli._outcome import Cell, Figure, Outcome, bare, figure
 from addsup.cli._read.numerals import Style
+from addsup.cli._read.prices import LOAD_UNITS, as_power, price_column, with_time_down
 from addsup.cli._read.series import Series, read_series
-from addsup.cli._read.table import Table, read_table
-from addsup.cli._read.times import leave_out_summary, time_columns
-from addsup.cli._read.totals import leave_out_closing_total, leave_out_statistics
+from addsup.cli._read.table import Table
+from addsup.cli._read.times import time_columns
 
 EXAMPLE = (
     "docs/examples/prices.csv --capacity 2 --power 1 "
@@ -60,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         either = parser.add_mutually_exclusive_group().add_argument
         either(_flag(name), type=_options.real, metavar="X", help=meaning)
         either(_flag(name) + "-column", metavar="COLUMN", help="the same, step by step")
+    add("--load-unit", choices=LOAD_UNITS, help="whether a load is power, or energy in each step")
     add("--simultaneous", action="store_true", help="allow charging and discharging at once")
     add("--time-column", metavar="COLUMN", help="the start of each step, or none")
     add(
@@ -77,31 +77,29 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _hours(given: float | None, series: Series) -> Any:
+def _hours(table: Table, given: float | None, series: Series) -> float | NDArray[np.float64]:
     if series.hours is None:
         if given is None:
-            note("found no step length in the file, so a step is 1 h; --hours sets it")
+            table.account.note(
+                "found no step length in the file, so a step is 1 h; --hours sets it"
+            )
         return 1.0 if given is None else given
     if given is not None and (series.hours != given).any():
-        note(f"--hours {given:g} overrides the file, whose first step is {series.hours[0]:g} h")
+        table.account.note(
+            f"--hours {given:g} overrides the file, whose first step is {series.hours[0]:g} h"
+        )
     if given is None and series.hours.min() < series.hours.max():
         return series.hours
     return float(series.hours[0]) if given is None else given
 
 
-def _in_order(table: Table, column: int, series: Series) -> Any:
-    return np.array(table.complete(column).decimals(), np.float64)[series.order]
-
-
 def run(args: argparse.Namespace) -> Outcome:
     """Schedule the store."""
-    table = read_table(args)
-    price = table.need(args.column, "--column", "price", "preis", "prix", alone=True)
+    table = with_time_down(open_table(args))
+    price = price_column(table, args.column)
     time = time_columns(table, args.time_column, price)
-    leave_out_statistics(table)
-    leave_out_closing_total(table, [])
-    leave_out_summary(table, time)
     series = read_series(table, price, time, args.skip_gaps)
+    hours = _hours(table, args.hours, series)
     keywords = {
         name: getattr(args, name)
         for name in (*_KEYWORDS, *_SERIES)
@@ -109,11 +107,14 @@ def run(args: argparse.Namespace) -> Outcome:
     }
     for name in _SERIES:
         if (wanted := getattr(args, f"{name}_column")) is not None:
-            keywords[name] = _in_order(table, table.column(wanted, f"{_flag(name)}-column"), series)
-    hours = _hours(args.hours, series)
+            column = table.column(wanted, f"{_flag(name)}-column")
+            keywords[name] = series.values(table, column)
+            if name != "sell_price":
+                unit = args.load_unit if name == "load" else None
+                keywords[name] = as_power(table, column, keywords[name], hours, unit)
     with _options.limits(args) as limits:
         plan = addsup.schedule_storage(
-            _in_order(table, price, series),
+            series.values(table, price),
             args.capacity,
             args.power,
             hours=hours,
@@ -147,7 +148,7 @@ def run(args: argparse.Namespace) -> Outcome:
             f"{len(series.order):,} of {lengths} h, {negative:,} at a negative price",
         ),
         ("energy", "{} charged, {} discharged".format(*moved)),
-        ("profit", f"{plan.profit:.12g}"),
+        ("profit", money(plan.profit)),
     ]
     axis = None if series.seconds is None else series.seconds.astype("datetime64[s]")
     return Outcome(

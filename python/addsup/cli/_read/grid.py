@@ -24,17 +24,60 @@ class Dialect(NamedTuple):
     newline: str = "\n"
 
 
+class Cells(NamedTuple):
+    """The arrays of delimited.hpp."""
+
+    text: NDArray[np.uint8]
+    cell_start: NDArray[np.uint32]
+    row_start: NDArray[np.uint32]
+
+
+class Term(NamedTuple):
+    """A block of cells that a formula adds or subtracts."""
+
+    rows: range
+    columns: range
+    sign: int
+
+
+def check_width(columns: int) -> None:
+    """Refuse a table that is too wide."""
+    if columns > MOST_COLUMNS:
+        raise LimitError(f"the file has {columns:,} columns, past the limit of {MOST_COLUMNS:,}")
+
+
 class Grid:
     """The cells of a file. Rows and columns count from 0, blank rows included."""
 
     def __init__(self, text: bytes, dialect: Dialect) -> None:
         self.dialect = dialect
-        self._text, self._cells, self._rows, widths = core.split_cells(text, dialect.separator)
-        self._view = self._text.data
-        self.widths: NDArray[np.uint32] = widths  # up to the last cell that is not blank
+        content, cell_start, row_start, widths = core.split_cells(text, dialect.separator)
+        self._hold(Cells(content, cell_start, row_start), widths)
+        self.header_rows: int | None = None  # where the format itself names the columns
+        # What only a workbook knows, by row and column.
+        self.hidden: list[int] = []
+        self.merged: dict[tuple[int, int], str] = {}  # the label that covers a blank cell
+        self.formulas: dict[tuple[int, int], list[Term]] = {}
+
+    def _hold(self, cells: Cells, widths: NDArray[np.uint32]) -> None:
+        check_width(int(widths.max(initial=0)))
+        self.cells, self._view = cells, cells.text.data
+        self.widths = widths  # up to the last cell that is not blank
         self.filled = np.flatnonzero(widths != 0)  # the rows that are not blank
-        if widths.max(initial=0) > MOST_COLUMNS:
-            raise LimitError(f"the file has more than {MOST_COLUMNS:,} columns")
+
+    def extend(self, other: "Grid") -> None:
+        """Put another grid's rows below these."""
+        mine, theirs, shift = self.cells, other.cells, len(self)
+        if len(mine.text) + len(theirs.text) > 2**30:
+            raise LimitError("the files together are larger than the limit of 1 GiB")
+        cells = Cells(
+            np.concatenate([mine.text, theirs.text]),
+            np.concatenate([mine.cell_start, theirs.cell_start[1:] + mine.cell_start[-1]]),
+            np.concatenate([mine.row_start, theirs.row_start[1:] + mine.row_start[-1]]),
+        )
+        self._hold(cells, np.concatenate([self.widths, other.widths]))
+        self.hidden += [row + shift for row in other.hidden]
+        self.merged |= {(row + shift, c): text for (row, c), text in other.merged.items()}
 
     @classmethod
     def of_rows(cls, rows: Iterable[Iterable[str]]) -> "Grid":
@@ -47,18 +90,18 @@ class Grid:
 
     def cell_counts(self, rows: NDArray[np.int64]) -> NDArray[np.uint32]:
         """Return how many cells each row has, blank ones included."""
-        return self._rows[1:][rows] - self._rows[rows]
+        return self.cells.row_start[1:][rows] - self.cells.row_start[rows]
 
     def raw(self, row: int, column: int) -> str:
         """Return one cell, with the mark of a workbook's number if it has one."""
         if column >= self.widths[row]:
             return ""
-        cell = int(self._rows[row]) + column
-        return str(self._view[self._cells[cell] : self._cells[cell + 1]], "utf-8")
+        cell, starts = int(self.cells.row_start[row]) + column, self.cells.cell_start
+        return str(self._view[starts[cell] : starts[cell + 1]], "utf-8")
 
     def text(self, row: int, column: int) -> str:
         """Return one cell as the user sees it."""
-        return self.raw(row, column).removeprefix(STORED)
+        return self.raw(row, column).lstrip(STORED)
 
     def row(self, row: int) -> list[str]:
         """Return a row's raw cells up to the last that is not blank."""
@@ -68,19 +111,28 @@ class Grid:
         self, rows: NDArray[np.int64], column: int
     ) -> tuple[list[str], NDArray[np.int32], NDArray[np.int64]]:
         """Return a column's distinct shapes, and each cell's shape and digits: delimited.hpp."""
-        return core.column_shapes(self._text, self._cells, self._rows, rows, column)
+        return core.column_shapes(self.cells, rows, column)
+
+    def levels(self, rows: NDArray[np.int64], column: int) -> tuple[list[str], NDArray[np.int32]]:
+        """Return a column's distinct texts, and which of them each cell has."""
+        texts, level = core.column_levels(self.cells, rows, column)
+        for line, row in enumerate(rows.tolist() if self.merged else ()):
+            if (row, column) in self.merged:
+                level[line] = len(texts)
+                texts.append(self.merged[row, column])
+        return texts, level
 
     def rows_with_word(self, column: int, words: Iterable[str]) -> NDArray[np.int64]:
         """Return the rows whose cell in the column begins or ends with one of the words."""
         # The core folds the case of ASCII letters alone.
         forms = {form for word in words for form in (word, word.title(), word.upper())}
         folded = sorted({form.encode().lower().decode() for form in forms})
-        return core.rows_with_word(self._text, self._cells, self._rows, column, folded)
+        return core.rows_with_word(self.cells, column, folded)
 
 
 def split(text: bytes, encoding: str, separator: str | None, decimal: str | None) -> Grid:
     """Split delimited text, finding the separator unless it is given."""
-    head = text[: 2**17]
+    head = text[: max(2**17, min(text.find(b"\n") + 1, 2**22))]
     ending = re.search(rb"\r\n?|\n", head)
     if len(head) < len(text):
         head = head[: max(head.rfind(b"\n"), head.rfind(b"\r")) + 1] or head
@@ -96,6 +148,8 @@ def _sample(head: bytes, separator: str) -> list[list[str]]:
     for attempt in (head, head + b'"', head.replace(b'"', b"")):
         try:
             grid = Grid(attempt, Dialect(separator))
+        except LimitError:
+            raise
         except ValueError:
             continue
         return [grid.row(row)[:50] for row in grid.filled[:_SAMPLED_ROWS]]

@@ -5,20 +5,11 @@ from collections import Counter
 
 import numpy as np
 
-from addsup.cli._messages import note, quoted, rows_phrase
-from addsup.cli._read.numbers import Numbers
+from addsup.cli._messages import quoted, rows_phrase
 from addsup.cli._read.numerals import Kind, kind_of
 from addsup.cli._read.table import Table
-from addsup.cli._read.totals import leave_out_totals
 
 _NAMES = ("node", "name", "item", "invoice", "id", "label", "reference", "child")
-
-
-def read_amounts(table: Table, column: int, total_rows: list[tuple[int, int]] | None) -> Numbers:
-    """Return a column's entries, without total rows and without empty cells."""
-    leave_out_totals(table, [column], total_rows)
-    table.leave_out(~table.numbers(column).present, f"no number in {quoted(table.names[column])}")
-    return table.numbers(column)
 
 
 def name_column(
@@ -63,6 +54,7 @@ def read_tree(table: Table, name: int | None, parent: int) -> dict[str, str | No
         raise ValueError(
             f"say which column names the nodes with --name: {table.describe(range(table.width))}"
         )
+    table.use(name, parent)
     nodes = list(map(node_name, table.texts(name)))
     table.refuse(
         np.array([not node for node in nodes]), name, "is empty, but every node needs a name"
@@ -80,7 +72,7 @@ def read_tree(table: Table, name: int | None, parent: int) -> dict[str, str | No
     unknown = {above for above in tree.values() if above is not None and above not in rows}
     if len(unknown) == 1 and None not in tree.values():
         root = unknown.pop()
-        note(f"the root {quoted(root)} has no row of its own")
+        table.account.note(f"the root {quoted(root)} has no row of its own")
         return {**tree, root: None}
     table.refuse(
         np.array([above in unknown for above in tree.values()]),

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from addsup.cli._messages import note, quoted
+from addsup.cli._messages import quoted
 from addsup.cli._read.grid import Grid
 from addsup.cli._read.numerals import CURRENCY, Kind, kind_of, strip
+from addsup.cli._read.words import METADATA, PERIOD, fold
 
 _SAMPLED_CELLS = 1000
 _MOST_TITLES = 40
@@ -25,7 +26,7 @@ _STAND_IN = re.compile(
     r"[<>~≈≤≥].*\d.*|\d[\d.,\s]*[*†+?]+|\?+|"
     r"(?i:tb[acd]|nil|free|unlimited|unknown|pending|missing|withheld|suppressed)"
 )
-_REMARK = re.compile(r"[*#`†]\s*[^\W\d]?[^A-Z\d].*|```|(?i:sources?|notes?)\b.*")
+_REMARK = re.compile(r"[*#`†]\s*[^\W\d]?[^A-Z\d].*|```|_{3,}|(?i:sources?|notes?)\b.*")
 
 
 class Layout(NamedTuple):
@@ -33,14 +34,15 @@ class Layout(NamedTuple):
 
     header: list[int]
     body: NDArray[np.int64]
+    notes: tuple[str, ...] = ()
 
 
 class _Row:
     """One row's cells that are not blank, by column."""
 
-    def __init__(self, grid: Grid, index: int) -> None:
+    def __init__(self, grid: Grid, index: int, margin: int = 0) -> None:
         self.index = index
-        cells = grid.row(index)
+        cells = grid.row(index)[margin:]
         kinds = ((column, kind_of(cell)) for column, cell in enumerate(cells))
         self.kinds = {column: kind for column, kind in kinds if kind is not Kind.BLANK}
         self.text = {column: strip(cells[column]) for column in self.kinds}
@@ -67,6 +69,9 @@ def find_layout(grid: Grid, skip_rows: int | None, header_rows: int | None) -> L
     filled = grid.filled[np.searchsorted(grid.filled, skip_rows or 0) :]
     if not len(filled):
         raise ValueError("the file is empty" if not skip_rows else "--skip-rows leaves no rows")
+    header_rows = grid.header_rows if header_rows is None else header_rows
+    if header_rows is None:
+        filled = _without_metadata(grid, filled)
     finder = _Finder(grid, filled)
     if header_rows is None:
         header, start = finder.find_header()
@@ -76,7 +81,21 @@ def find_layout(grid: Grid, skip_rows: int | None, header_rows: int | None) -> L
     body = filled[start : finder.find_end(start)]
     if not len(body):
         raise ValueError("the file has no data rows")
-    return Layout(header, body)
+    return Layout(header, body, tuple(finder.notes))
+
+
+def _without_metadata(grid: Grid, filled: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Drop the rows of codes, units and release dates between a series' names and its periods."""
+    labels = [fold(grid.text(row, 0)) for row in filled[:_MOST_TITLES].tolist()]
+    first = next((k for k, label in enumerate(labels) if PERIOD.fullmatch(label)), 0)
+    named = next((k for k in range(first) if grid.widths[filled[k]] > 1), first)
+    found = [k for k in range(named + 1, first) if METADATA.fullmatch(labels[k])]
+    # With no digits beside it, such a word is the header itself.
+    if not any(re.search(r"\d", "".join(grid.row(filled[k])[1:])) for k in found):
+        return filled
+    names = _Row(grid, int(filled[named]))
+    whole = grid.widths[names.index] >= grid.widths[filled[first]]
+    return np.delete(filled, found) if whole and not names.columns(Kind.NUMBER) else filled
 
 
 class _Finder:
@@ -84,8 +103,14 @@ class _Finder:
 
     def __init__(self, grid: Grid, filled: NDArray[np.int64]) -> None:
         self.grid, self.filled = grid, filled
-        self.sample = [_Row(grid, index) for index in sample_rows(grid, filled)]
-        self.head = [_Row(grid, index) for index in filled[:_MOST_TITLES].tolist()]
+        self.notes: list[str] = []
+        sampled = sample_rows(grid, filled)
+        self.sample = [_Row(grid, index) for index in sampled]
+        # Empty columns on the left are no part of the table.
+        self.margin = min((min(row.kinds) for row in self.sample if row.kinds), default=0)
+        if self.margin:
+            self.sample = [_Row(grid, index, self.margin) for index in sampled]
+        self.head = [_Row(grid, index, self.margin) for index in filled[:_MOST_TITLES].tolist()]
         numeric = [len(row.kinds) for row in self.sample if row.columns(Kind.NUMBER)]
         self.usual = statistics.median_high(numeric or [len(row.kinds) for row in self.sample])
         # Titles and footnotes would outvote the numbers of a short table.
@@ -130,7 +155,7 @@ class _Finder:
             top -= 1
         header = [row.index for row in self.head[top:start]]
         if len(header) > 1 and self.could_be_data(self.head[start - 1], self.head[start - 2]):
-            note(
+            self.notes.append(
                 f"row {header[-1] + 1} is read as part of the header; "
                 f"--header-rows {len(header) - 1} makes it data"
             )
@@ -152,11 +177,13 @@ class _Finder:
         return len(names) >= self.usual and self.figures <= row.kinds.keys()
 
     def is_numbered_header(self, k: int) -> bool:
-        """Tell column names that are numbers: years, (1) (2) (3), or a count beside no label."""
+        """Tell names that are numbers: years, hours, (1) (2) (3), or a count beside no label."""
         row = self.head[k]
         numbers = {c: row.text[c] for c in sorted(row.columns(Kind.NUMBER))}
         texts = list(numbers.values())
         if len(texts) > 1 and texts == [f"({n})" for n in range(1, len(texts) + 1)]:
+            return True
+        if len(texts) > 22 and texts in ([str(n + k) for n in range(len(texts))] for k in (0, 1)):
             return True
         below = [other for other in self.sample if other.index > row.index]
         unlabelled = not row.columns(Kind.TEXT, Kind.DATE) and all(
@@ -253,16 +280,18 @@ class _Finder:
                 f"row {row.index + 1} could be data or a header ({quoted(numbers[0])}); "
                 "say --header-rows 0 or --header-rows 1"
             )
-        note(f"found no header, so row {row.index + 1} is data; --header-rows 1 says otherwise")
+        self.notes.append(
+            f"found no header, so row {row.index + 1} is data; --header-rows 1 says otherwise"
+        )
 
     def find_end(self, start: int) -> int:
         """Return where among the filled rows the notes below the table start."""
         end = len(self.filled)
         kept = end
         while end > start:
-            row = _Row(self.grid, int(self.filled[end - 1]))
+            row = _Row(self.grid, int(self.filled[end - 1]), self.margin)
             if self.is_footnote(row):
-                kept = end - 1 if kept == end else kept
+                kept = end - 1 if kept == end or self.usual > 1 else kept
             elif self.has_data(row) or len(row.kinds) >= max(self.usual, 2) or not self.figures:
                 break
             # Short rows of words are notes too, once a blank row sets them apart.

@@ -1,6 +1,5 @@
 """A flow network from a table of arcs or a DIMACS minimum-cost flow file."""
 
-import argparse
 import re
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,17 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from addsup import InfeasibleError
-from addsup.cli._messages import note, quoted
+from addsup.cli._messages import quoted
+from addsup.cli._read.account import Account, Options
+from addsup.cli._read.claims import leave_out_closing_total
+from addsup.cli._read.encoding import to_utf8
+from addsup.cli._read.files import read_table, table_of
 from addsup.cli._read.grid import Dialect
 from addsup.cli._read.items import name_column, node_name
 from addsup.cli._read.numerals import Style
-from addsup.cli._read.source import read_bytes, to_utf8
-from addsup.cli._read.table import Table, fold, read_table
-from addsup.cli._read.totals import leave_out_closing_total
+from addsup.cli._read.source import read_bytes, read_grids
+from addsup.cli._read.table import Table
+from addsup.cli._read.words import fold
 
 Exact = int | Decimal
 _PROBLEM = re.compile(rb"(?:^|[\r\n])[ \t]*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*(?:$|[\r\n])")
-_DIMACS_NUMBER = re.compile(r"[-+]?[0-9]{1,40}(\.[0-9]{1,40})?")
+_DIMACS_NUMBER = re.compile(r"[-+]?[0-9]{1,40}(\.[0-9]{0,40})?([eE][-+]?[0-9]{1,3})?")
 _FORMS = {"p": "p min NODES ARCS", "n": "n NODE SUPPLY", "a": "a TAIL HEAD LOWER CAPACITY COST"}
 
 
@@ -35,20 +38,38 @@ class Network(NamedTuple):
     style: Style = Style()
 
 
-def read_network(args: argparse.Namespace) -> Network:
+class ArcColumns(NamedTuple):
+    """The columns that flags name."""
+
+    tail: str | None
+    head: str | None
+    cost: str | None
+    capacity: str | None
+    lower: str | None
+
+
+def read_network(
+    paths: list[str], wanted: ArcColumns, options: Options, account: Account
+) -> Network:
     """Read either form; a DIMACS file is told by its problem line."""
-    data = read_bytes(args.file)
+    if len(paths) > 1:
+        return _read_arcs(read_table(paths, options, account), wanted)
+    data = read_bytes(paths[0], account)
     if _PROBLEM.search(data[: 2**20].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
-        return _read_dimacs(to_utf8(data, args.encoding)[0].decode())
-    return _read_arcs(read_table(args, data), args)
+        if options.where or options.rows:
+            raise ValueError("--where and --rows need a table, and this is a DIMACS file")
+        return _read_dimacs(to_utf8(data, options.encoding, account)[0].decode())
+    grids = list(read_grids(data, options, account).items())
+    return _read_arcs(table_of(grids, options, account), wanted)
 
 
-def _read_arcs(table: Table, args: argparse.Namespace) -> Network:
-    tail = table.need(args.tail, "--tail", "tail", "from", "source", "origin")
-    head = table.need(args.head, "--head", "head", "to", "target", "destination")
-    cost = table.need(args.cost, "--cost", "cost", "weight", "price")
-    capacity = table.find(args.capacity, "--capacity", "capacity", "upper", "cap", "max", "ub")
-    lower = table.find(args.lower, "--lower", "lower", "minimum", "min", "lb", "low")
+def _read_arcs(table: Table, wanted: ArcColumns) -> Network:
+    tail = table.need(wanted.tail, "--tail", "tail", "from", "source", "origin")
+    head = table.need(wanted.head, "--head", "head", "to", "target", "destination")
+    cost = table.need(wanted.cost, "--cost", "cost", "weight", "price")
+    capacity = table.find(wanted.capacity, "--capacity", "capacity", "upper", "cap", "max", "ub")
+    lower = table.find(wanted.lower, "--lower", "lower", "minimum", "min", "lb", "low")
+    table.use(tail, head)
     leave_out_closing_total(table, [tail, head])
     ends = [list(map(node_name, table.texts(column))) for column in (tail, head)]
     for column, names in zip((tail, head), ends, strict=True):
@@ -59,10 +80,14 @@ def _read_arcs(table: Table, args: argparse.Namespace) -> Network:
     if capacity is not None:
         limits = table.numbers(capacity, unlimited=True)
         most = np.where(limits.present, limits.amounts(), np.array(None)).tolist()
-    elif args.capacity is None:
-        note("found no capacity column, so every arc is unlimited; --capacity names one")
+    elif wanted.capacity is None:
+        table.account.note(
+            "found no capacity column, so every arc is unlimited; --capacity names one"
+        )
     if None in most and capacity is not None:
-        note(f"{most.count(None):,} of the arcs have no number for a capacity, and are unlimited")
+        table.account.note(
+            f"{most.count(None):,} of the arcs have no number for a capacity, and are unlimited"
+        )
     least = [0] * len(table.rows) if lower is None else table.numbers(lower).amounts().tolist()
     for row, low, high in zip(table.rows.tolist(), least, most, strict=True):
         if high is not None and low > high:
@@ -73,10 +98,8 @@ def _read_arcs(table: Table, args: argparse.Namespace) -> Network:
     )
 
 
-def read_supplies(path: str, args: argparse.Namespace) -> list[tuple[str, Exact]]:
+def read_supplies(table: Table) -> list[tuple[str, Exact]]:
     """Read a table of nodes with a column called supply, or demand for its negative."""
-    defaults = dict.fromkeys(("sheet", "separator", "skip_rows", "header_rows", "rows"))
-    table = read_table(argparse.Namespace(**{**vars(args), **defaults, "file": path}))
     columns = {
         sign: table.called(word)[0]
         for sign, word in ((1, "supply"), (-1, "demand"))
@@ -85,7 +108,7 @@ def read_supplies(path: str, args: argparse.Namespace) -> list[tuple[str, Exact]
     if len(columns) > len(set(columns.values())):
         title = table.names[columns[1]]
         positive = min(("supply", "demand"), key=fold(title).find)
-        note(f"a positive number in {quoted(title)} is read as a {positive}")
+        table.account.note(f"a positive number in {quoted(title)} is read as a {positive}")
         del columns[-1 if positive == "supply" else 1]
     leave_out_closing_total(table, [])
     name = name_column(table, None, list(columns.values()))
@@ -106,6 +129,11 @@ def _negated(amount: Exact) -> Exact:
     return amount.copy_negate() if isinstance(amount, Decimal) else -amount
 
 
+def _dimacs_number(text: str) -> Exact:
+    value = Decimal(text)
+    return value if int(value.as_tuple().exponent) < 0 else int(value)
+
+
 def _read_dimacs(text: str) -> Network:
     network = Network([], [], [], [], [], {})
     nodes = arcs = -1
@@ -123,7 +151,7 @@ def _read_dimacs(text: str) -> Network:
             raise ValueError(
                 f"line {number}: {quoted(line)} should read {form or ' or '.join(_FORMS.values())}"
             )
-        amounts: list[Exact] = [Decimal(value) if "." in value else int(value) for value in values]
+        amounts = list(map(_dimacs_number, values))
         if kind == "p":
             nodes, arcs = map(int, amounts)
             continue

@@ -8,9 +8,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 # Starts a workbook's numeric cell, whose point is a decimal point whatever its neighbours say.
+# It stands twice where a percent sign is mere text, and the cell holds 25 and not 0.25.
 STORED = "\x01"
 
-_LONGEST = 120
+LONGEST = 120
 _NINES = str.maketrans("012345678", "9" * 9)
 _MINUS = "-\u2212\u2013\u2010\u2011\u2012"
 _SPACES = " \u00a0\u202f\u2009\u2007"
@@ -29,14 +30,19 @@ _NUMERAL = re.compile(
     rf"(?P<body>[.,]?[0-9]+(?:[.,'\u2019{_SPACES}][0-9]+)*(?:[.,](?:[{_MINUS}]{{1,2}})?)?)"
     rf"(?:[eE](?P<exponent>[-+]?[0-9]{{1,3}}))?"
     rf"(?P<after>{_GAP}[{_MINUS})]?{_GAP}"
-    rf"(?P<unit>(?:{CURRENCY}|[%‰]|[^\W\d_]{{1,4}})(?:/[^\W\d_]{{1,4}})?)?{_GAP}[{_MINUS})]?)"
+    rf"(?P<unit>(?:{CURRENCY}|[%‰]|[^\W\d_]+)(?:/[^\W\d_]{{1,4}})?)?{_GAP}[{_MINUS})]?"
+    rf"(?:{_GAP}(?P<tag>[CD][RrBb]\.?|(?<=[{_SPACES}])[CDSH]|[(\[][a-zA-Z]{{1,3}}[)\]]))?)"
 )
+_LONGEST_UNIT = 4
+# More digits, or a longer exponent, than a number may have.
+OVERSIZED = re.compile(rf"\W?[0-9][0-9.,]{{{LONGEST - 1},}}|\W?[0-9.,]+[eE][-+]?[0-9]{{4,}}")
 _GROUPED = re.compile(
     r"[1-9][0-9]{0,2}(\D)[0-9]{3}(?:\1[0-9]{3})*|[1-9][0-9]?(?P<lakh>,[0-9]{2})+,[0-9]{3}"
 )
 _PLACEHOLDER = re.compile(
-    rf"(?:(?:{CURRENCY}){_GAP})?(?:[{_MINUS}\u2014.\u2026]+|[:x]|n/?[ae]|n\.a\.|nan|null|none|<na>|"
-    rf"\((?:na|x)\))?(?:{_GAP}(?:{CURRENCY}))?",
+    rf"(?:(?:{CURRENCY}){_GAP})?(?:[{_MINUS}\u2014.\u2026]+|x|\*+|:(?: ?[a-z]{{1,3}})?|"
+    rf"n/?[ae]|n\.a\.|nan|null|none|<na>|"
+    rf"[(\[](?:na|[xcdsz])[)\]])?(?:{_GAP}(?:{CURRENCY}))?",
     re.IGNORECASE,
 )
 _DATE = re.compile(
@@ -54,14 +60,15 @@ class Numeral(NamedTuple):
     places: dict[str, int]
     before: str
     after: str
-    unit: str
+    currency: str
+    suffix: str  # a unit, a side such as CR, or a flag such as p: its column tells which
     group: str
     lakh: bool
 
-    @property
-    def is_money(self) -> bool:
-        """Whether the unit is a currency."""
-        return re.fullmatch(CURRENCY, self.unit) is not None
+
+def is_money(unit: str) -> bool:
+    """Tell a currency's sign or code."""
+    return re.fullmatch(CURRENCY, unit) is not None
 
 
 class Kind(Enum):
@@ -71,7 +78,7 @@ class Kind(Enum):
     PLACEHOLDER = "placeholder"
     NUMBER = "number"
     DATE = "date"
-    BROKEN = "a spreadsheet error, a formula or an infinity"
+    BROKEN = "a spreadsheet error, a formula, an infinity or a number past the limits"
     TEXT = "text"
 
 
@@ -85,17 +92,23 @@ def parse(text: str) -> Numeral | None:
     """Take a number apart; return None for anything else."""
     marks = "." if text.startswith(STORED) else ".,"
     text = strip(text)
-    if len(text) > _LONGEST:
+    if len(text) > LONGEST:
         return None
     if not text.isascii():
         text = "".join(map(_narrow, text))
     if not (match := _NUMERAL.fullmatch(text)):
         return None
     before, after = match["before"], match["after"]
-    signs = re.sub(f"[^{_MINUS}+()]", "", before + after)
-    unit = (match["currency"] or "") + (match["unit"] or "")
-    if signs not in ("", "+", "()", *_MINUS) or unit in ("e", "E"):
+    currency, suffix, tag = (match[part] or "" for part in ("currency", "unit", "tag"))
+    signs = re.sub(f"[^{_MINUS}+()]", "", before + after.removesuffix(tag))
+    if signs not in ("", "+", "()", *_MINUS) or after[:2] in ("e", "E", "e-", "E-"):
         return None
+    if is_money(suffix) or suffix == "%":
+        currency, suffix = currency + suffix, ""
+    # A workbook's format may name any unit; in text, a long word makes the cell a phrase.
+    if marks != "." and len(suffix.partition("/")[0]) > _LONGEST_UNIT:
+        return None
+    suffix += tag.rstrip(".")
     # "12,-" is twelve whole euros, not a trailing minus.
     body = match["body"].rstrip(_MINUS)
     places, group, lakh = {}, "", False
@@ -111,7 +124,8 @@ def parse(text: str) -> Numeral | None:
     if marks == ".":
         places[","] = places["."]
     digits = int(re.sub(r"\D", "", body))
-    return Numeral(digits, signs not in ("", "+"), places, before, after, unit, group, lakh)
+    negative = signs not in ("", "+")
+    return Numeral(digits, negative, places, before, after, currency, suffix, group, lakh)
 
 
 def _narrow(character: str) -> str:
@@ -140,7 +154,7 @@ def _kind_of_shape(text: str) -> Kind:
         return Kind.PLACEHOLDER
     if _DATE.match(bare):
         return Kind.DATE
-    return Kind.BROKEN if _BROKEN.fullmatch(bare) else Kind.TEXT
+    return Kind.BROKEN if _BROKEN.fullmatch(bare) or OVERSIZED.fullmatch(bare) else Kind.TEXT
 
 
 class Style(NamedTuple):
@@ -151,6 +165,7 @@ class Style(NamedTuple):
     lakh: bool = False
     positive: tuple[str, str] = ("", "")
     negative: tuple[str, str] = ("-", "")
+    literal_percent: bool = False
 
     def write(self, value: Decimal) -> str:
         """Return the value as text, with the places that it has."""

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from addsup.cli._messages import note, quoted, rows_phrase
+from addsup.cli._messages import listed, quoted, rows_phrase
+from addsup.cli._read.claims import leave_out_closing_total, leave_out_statistics
+from addsup.cli._read.files import where_flag
 from addsup.cli._read.stamps import DAY, HOUR, is_change
 from addsup.cli._read.table import Table
-from addsup.cli._read.times import TimeColumns, Times, read_times
+from addsup.cli._read.times import TimeColumns, Times, leave_out_summary, read_times
 
 # A new step length must last this many steps to count as one, and not as a run of gaps.
 _STEADY = 24
@@ -20,18 +22,34 @@ class Series(NamedTuple):
 
     order: NDArray[np.int64]
     hours: NDArray[np.float64] | None
-    seconds: NDArray[np.int64] | None
+    seconds: NDArray[np.int64] | None  # since 1970: in UTC if `zoned`, else on the file's own clock
+    zoned: bool
+
+    def values(self, table: Table, column: int) -> NDArray[np.float64]:
+        """Return a column in time order, as the floats nearest to its decimals."""
+        numbers = table.complete(column)
+        exact = (
+            np.abs(numbers.digits).max() < 2**53
+            and 0 <= numbers.places.min() <= numbers.places.max() < 23
+        )
+        return (numbers.floats() if exact else np.array(numbers.decimals(), np.float64))[self.order]
 
 
 def read_series(table: Table, price: int, time: TimeColumns, skip_gaps: bool) -> Series:
     """Drop the rows that rightly have no price, and refuse a real gap unless told to skip it."""
+    leave_out_statistics(table)
+    leave_out_closing_total(table, [])
+    leave_out_summary(table, time)
     present = table.numbers(price).present
     if not present.any():
-        raise ValueError(f"column {quoted(table.names[price])} has no prices")
+        raise ValueError(f"column {quoted(table.names[price])} has no numbers")
+    table.use(*time.all)
     inside = np.logical_or.accumulate(present) & np.logical_or.accumulate(present[::-1])[::-1]
     table.leave_out(~inside, "no price, at the start or end of the series")
     present = present[inside]
     times = _best_reading(table, time) if time.all else None
+    if times is not None:
+        _refuse_several_series(table, times, time)
     if times is not None and not present.all():
         changing = np.zeros(len(present), bool)
         for k in np.flatnonzero(~present).tolist():
@@ -43,13 +61,15 @@ def read_series(table: Table, price: int, time: TimeColumns, skip_gaps: bool) ->
         _refuse_empty_lines(table)
     order, hours = np.arange(len(present)), None
     if times is not None and len(present) > 1:
-        order = _time_order(times)
+        order = _time_order(table, times)
         times = times._replace(seconds=times.seconds[order])
-        hours = _step_lengths(table.rows[order], times, skip_gaps)[present[order]] / HOUR
+        hours = _step_lengths(table, order, times, skip_gaps)[present[order]] / HOUR
     table.leave_out(~present, "no price")
     kept = present[order]
     seconds = None if times is None else times.seconds[kept]
-    return Series((np.cumsum(present) - 1)[order[kept]], hours, seconds)
+    return Series(
+        (np.cumsum(present) - 1)[order[kept]], hours, seconds, times is not None and times.zoned
+    )
 
 
 def _refuse_empty_lines(table: Table) -> None:
@@ -67,10 +87,42 @@ def _refuse_empty_lines(table: Table) -> None:
 def _best_reading(table: Table, time: TimeColumns) -> Times:
     """Of day-first and month-first, take the one whose steps are more regular."""
     readings = read_times(table, time)
-    steps = [np.abs(np.diff(times.seconds)) for times in readings]
-    return readings[
+    steps = [np.diff(np.sort(times.seconds)) for times in readings]
+    best = readings[
         min(range(len(steps)), key=lambda k: (len(np.unique(steps[k])), steps[k].sum()))
     ]
+    # Some exports end each day with 00:00 and its own date.
+    seconds = best.seconds
+    late = (
+        (seconds % DAY == 0)
+        & (np.diff(seconds // DAY, prepend=-1) == 0)
+        & (np.diff(seconds, prepend=0) < -DAY // 2)
+    )
+    return (
+        best._replace(seconds=seconds + DAY * late)
+        if late.sum() == (seconds % DAY == 0).sum()
+        else best
+    )
+
+
+def _refuse_several_series(table: Table, times: Times, time: TimeColumns) -> None:
+    """Where times repeat, name the column that tells the series apart."""
+    distinct, moment = np.unique(times.seconds, return_inverse=True)
+    # The hour that clocks repeat is at most a twenty-fifth of a file.
+    if (repeats := len(moment) - len(distinct)) <= len(moment) // 20 + 1:
+        return
+    choices = []
+    for column in [c for c in range(table.width) if c not in time.all][:50]:
+        names, level = table.levels(column)
+        left = len(moment) - len(np.unique(moment * len(names) + level))
+        if left < repeats and len(names) <= 2 * np.bincount(moment).max():
+            choices.append((left, column in table.figures, len(names), column, names))
+    if choices:
+        *_, column, names = min(choices)
+        raise ValueError(
+            f"the file has several series, which column {quoted(table.names[column])} tells apart "
+            f"({listed(names)}); pick one, as with {where_flag(table, column, names[0])}"
+        )
 
 
 def _is_void(times: Times, k: int) -> bool:
@@ -81,13 +133,13 @@ def _is_void(times: Times, k: int) -> bool:
     return not times.zoned and (is_change(seconds, HOUR) or bool(repeated))
 
 
-def _time_order(times: Times) -> NDArray[np.int64]:
+def _time_order(table: Table, times: Times) -> NDArray[np.int64]:
     order = np.arange(len(times.seconds))
     steps = np.diff(times.seconds)
     if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
-        note("the rows run backwards in time, and are read from the last to the first")
-        order = order[::-1].copy()
-    # Sorted exports interleave the repeated hour: 2:00, 2:00, 2:15, 2:15.
+        order = order[::-1]
+    order = order[np.argsort(times.seconds[order], kind="stable")]
+    # Sorting interleaves the repeated hour: 2:00, 2:00, 2:15, 2:15.
     seconds = times.seconds[order]
     twins = [
         k for k in np.flatnonzero(np.diff(seconds) == 0).tolist() if is_change(seconds[k], -HOUR)
@@ -95,12 +147,16 @@ def _time_order(times: Times) -> NDArray[np.int64]:
     for run in np.split(np.array(twins, np.int64), np.flatnonzero(np.diff(twins) != 2) + 1):
         if len(run) > 1:
             order[run[0] : run[-1] + 2] = np.concatenate([order[run], order[run + 1]])
+    if (np.diff(order) < 0).any():
+        table.account.note("the rows are not in order of time, and were sorted")
     return order
 
 
-def _step_lengths(rows: NDArray[np.int64], times: Times, skip_gaps: bool) -> NDArray[np.int64]:
+def _step_lengths(
+    table: Table, order: NDArray[np.int64], times: Times, skip_gaps: bool
+) -> NDArray[np.int64]:
     """Return each step's length in seconds, checking that each starts where the last ended."""
-    steps = np.diff(times.seconds)
+    rows, steps = table.rows[order], np.diff(times.seconds)
     lengths, counts = np.unique(steps[steps > 0], return_counts=True)
     if not len(lengths):
         raise ValueError(
@@ -117,13 +173,15 @@ def _step_lengths(rows: NDArray[np.int64], times: Times, skip_gaps: bool) -> NDA
         shift, after = int(steps[k] - usual[k]), int(times.seconds[k + 1])
         where = f"row {rows[k + 1] + 1}"
         if not times.zoned and is_change(after, shift):
-            note(f"{where}: the clocks go {'forward' if shift > 0 else 'back'} an hour")
+            table.account.note(
+                f"{where}: the clocks go {'forward' if shift > 0 else 'back'} an hour"
+            )
         elif abs(shift) == HOUR and usual[k] % DAY == 0:
             usual[k] = steps[k]  # a local day of 23 or 25 hours, in stamps with a zone
         elif steps[k] <= 0:
             raise ValueError(
-                f"{where} does not come after row {rows[k] + 1} in time; put the rows in order, "
-                "one to a step, or say --time-column none --hours H"
+                f"{where} does not come after row {rows[k] + 1} in time; keep one row to a "
+                "step with --rows or --where"
             )
         elif shift < 0 or not skip_gaps:
             advice = (
@@ -138,5 +196,5 @@ def _step_lengths(rows: NDArray[np.int64], times: Times, skip_gaps: bool) -> NDA
         else:
             gaps.append(int(rows[k + 1]))
     if gaps:
-        note(f"joined the gap in time before {rows_phrase(sorted(gaps))}")
+        table.account.note(f"joined the gap in time before {rows_phrase(sorted(gaps))}")
     return np.append(usual, usual[-1])

@@ -1,104 +1,127 @@
-"""Bytes from a file or standard input, and their text as UTF-8."""
+"""Bytes from a file or standard input, unpacked, and told apart by format."""
 
-import codecs
+import gzip
+import io
 import os
 import re
 import sys
+import zipfile
+import zlib
+from pathlib import PurePosixPath
+from typing import IO
 
 from addsup import LimitError
-from addsup.cli._messages import note
+from addsup.cli._messages import listed, quoted
+from addsup.cli._read import formats
+from addsup.cli._read.account import Account, Options
+from addsup.cli._read.encoding import to_utf8
+from addsup.cli._read.grid import Grid, split
 
 LARGEST_FILE = 2**30
 
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+_NOT_READ = {
+    rb"%PDF-": "a PDF",
+    rb"BZh\d1AY": "compressed with bzip2",
+    rb"\xfd7zXZ": "compressed with xz",
+    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
+    rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive",
+    rb"(?s:.{257})ustar": "a tar archive",
+    rb"\x1f\x8b": "an archive within an archive",
+    rb"SQLite format 3": "an SQLite database",
+    rb"ARROW1|FEA1": "an Arrow (Feather) file",
+    rb"\x93NUMPY|\x89HDF|\x80[\x02-\x05][\x95c\]}(]": "a NumPy, HDF5 or pickle file",
+    rb"\$FL[23]@|<stata_dta>": "an SPSS or Stata file",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
 }
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook; save it as .xlsx or CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"%PDF-": "a PDF, not a table",
-    b"PAR1": "a Parquet file; save it as CSV",
+_TEXT_NOT_READ = {
+    rb"OFXHEADER|<\?OFX|<OFX>": "an OFX statement",
+    rb"!(?:Type|Account|Option)\b": "a QIF statement",
+    rb"(?:\{1:.*\s*)?:20:.*\s+:2[15]:": "an MT940 statement",
+    rb"(?i:<!doctype html|<html|<table|<meta|<head|<body|<div|<style)": "HTML",
+    rb"<\?xml|<[A-Za-z][\w:]*(?: [^<>]*)?>\s*<": "XML",
+    rb"\{\\rtf": "RTF",
+    rb"---\s*\n(?:- )?\w+:|- \w+: .*\n +\w+:": "YAML",
+    rb"(?:CHARSET|AXIS-VERSION)=": "a PC-Axis file",
+    rb"(?:[^\x02-\x08]*+[\x02-\x08]){8}": "binary",
 }
-_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "koi8_r"]
-_CODE_PAGES += ["cp866", "cp874", "cp932", "euc_jp", "gb18030", "big5", "cp949"]
+_TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".json", ".xlsx", ".xls", ".ods", ".parquet")
 
 
-def read_bytes(path: str) -> bytes:
-    """Return the whole file, or standard input for ``-``."""
-    too_large = LimitError("the input is larger than 1 GiB, the most that the command reads")
-    if path != "-" and os.path.getsize(path) > LARGEST_FILE:
-        raise too_large
+def _too_large() -> LimitError:
+    return LimitError("the input is larger than 1 GiB, the most that the command reads")
+
+
+def _read_all(file: IO[bytes] | gzip.GzipFile, size: int) -> bytes:
+    """Read what is said to have this size. Pipes and archives may say nothing, or lie."""
+    if size > LARGEST_FILE:
+        raise _too_large()
+    chunks = [file.read(max(size, 2**16))]
+    size = len(chunks[0])
+    while size <= LARGEST_FILE and (chunk := file.read(2**22)):
+        chunks.append(chunk)
+        size += len(chunk)
+    if size > LARGEST_FILE:
+        raise _too_large()
+    return b"".join(chunks)
+
+
+def read_bytes(path: str, account: Account) -> bytes:
+    """Return the file, or standard input for ``-``; or what it holds, if it is gzip or a zip."""
     with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-        # Pipes and devices have no size to check beforehand.
-        chunks = [file.read(max(os.fstat(file.fileno()).st_size, 2**16))]
-        while chunk := file.read(2**20):
-            chunks.append(chunk)
-            if sum(map(len, chunks)) > LARGEST_FILE:
-                raise too_large
-    data = b"".join(chunks)
-    for mark, problem in _OTHER_FORMATS.items():
-        if data.startswith(mark):
-            raise ValueError(f"the file is {problem}")
-    return data
-
-
-def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str]:
-    """Return the text as UTF-8 with no byte-order mark, and the encoding that it had."""
-    if encoding is None and data.startswith(codecs.BOM_UTF8):
-        text, found = to_utf8(re.sub(rb"^(?:\xef\xbb\xbf)+", b"", data), None)
-        return text, "utf-8-sig" if found == "utf-8" else found
-    encoding = encoding or _marked_encoding(data)
-    if encoding is None:
-        try:
-            if not data.isascii():
-                data.decode()
-            return data, "utf-8"
-        except UnicodeDecodeError:
-            return _guess(data)
+        data = _read_all(file, os.fstat(file.fileno()).st_size)
     try:
-        return data.decode(encoding).lstrip("\ufeff").encode(), encoding
-    except LookupError:
-        raise ValueError(f"--encoding: no encoding is called {encoding!r}") from None
-    except UnicodeError as error:
-        raise ValueError(f"the file is not valid {encoding} ({error}); set --encoding") from None
+        if data.startswith(b"\x1f\x8b"):
+            with gzip.GzipFile(fileobj=io.BytesIO(data)) as unpacked:
+                # The trailer has the size, unless the file is cut short; deflate packs 1032 to 1.
+                size = int.from_bytes(data[-4:], "little")
+                return _read_all(unpacked, size if size < 1032 * len(data) else 0)
+        return _unzipped(data, account) if data.startswith(b"PK\x03\x04") else data
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+        kind = "xlsx workbook or zip archive" if data.startswith(b"PK") else "gzip file"
+        raise ValueError(f"the file is not a readable {kind} ({error})") from error
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Digits and separators leave every other byte of unmarked UTF-16 zero.
-    head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 20:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+def _unzipped(data: bytes, account: Account) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if any(
+            re.match(r"\[Content_Types\].xml|mimetype$|xl/", name) for name in archive.namelist()
+        ):
+            return data
+        paths = {PurePosixPath(m.filename): m for m in archive.infolist() if not m.is_dir()}
+        files = [path for path in paths if not path.name.startswith(".")]
+        tables = [path for path in files if path.suffix.lower() in _TABLES] or files
+        described = re.compile("readme|licen[cs]e|metadata", re.IGNORECASE)
+        tables = [path for path in tables if not described.search(path.name)] or tables
+        if len(tables) != 1:
+            names = listed(quoted(str(path)) for path in tables) or "no file"
+            raise ValueError(f"the zip archive holds {names}; unpack it, and name one table")
+        if len(files) > 1:
+            account.note(f"read {quoted(str(tables[0]))} from the archive")
+        with archive.open(paths[tables[0]]) as member:
+            return _read_all(member, paths[tables[0]].file_size)
 
 
-def _guess(data: bytes) -> tuple[bytes, str]:
-    """Decode text that is not UTF-8, and say how."""
-    escaped = data.decode(errors="surrogateescape")
-    stray = re.findall("[\udc80-\udcff]", escaped[: 2**22])
-    if len(re.findall("[\x80-\udc7f\udd00-\U0010ffff]", escaped[: 2**22])) >= max(len(stray), 1):
-        note("read as UTF-8, with stray bytes as cp1252; set --encoding if names look wrong")
-        mended = re.sub(
-            "[\udc80-\udcff]",
-            lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"),
-            escaped,
-        )
-        return mended.encode(), "utf-8"
-    lines = [line for line in data[: 2**22].splitlines() if not line.isascii()]
-    sample = b"\n".join(lines[:500])
-    encoding = "cp1252"
-    # Western accents stand alone among ASCII letters, and on so little a detector guesses wildly.
-    if 2 * sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) >= len(stray[:500]):
-        from charset_normalizer import from_bytes
+def _refuse_by_name(head: bytes, names: dict[bytes, str]) -> None:
+    for pattern, name in names.items():
+        if re.match(pattern, head):
+            raise ValueError(
+                f"the file is {name}, which the command does not read; give it the table as "
+                "CSV, xlsx, xls, ods, Parquet or JSON"
+            )
 
-        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-        encoding = best.encoding if best else encoding
-    note(f"the file is not UTF-8; read as {encoding}. Set --encoding if names look wrong")
-    return data.decode(encoding, "replace").encode(), encoding
+
+def read_grids(data: bytes, options: Options, account: Account) -> dict[str, Grid]:
+    """Return the file's cells: those of each sheet that was asked for, if it has sheets."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from addsup.cli._read.workbook import read_workbook
+
+        return read_workbook(data, options.sheet, account)
+    if data.startswith(b"PAR1") and b"\0" in data[-8:]:
+        return {"": formats.read_parquet(data, LARGEST_FILE)}
+    _refuse_by_name(data[:512], _NOT_READ)
+    text, encoding = to_utf8(data, options.encoding, account)
+    head = text[:1024].lstrip()
+    _refuse_by_name(head, _TEXT_NOT_READ)
+    if re.match(rb'\{\s*["}]|\[\s*(?:[\[{\]"]|(?:-?[\d.eE+]+|null)\s*(?:,|\]\s*$))', head):
+        return {"": formats.read_json(text)}
+    return {"": split(text, encoding, options.separator, options.decimal)}

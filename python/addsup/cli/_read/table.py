@@ -1,84 +1,32 @@
 """A table read from a file: its named columns and the rows of its body."""
 
-import argparse
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
+from difflib import SequenceMatcher
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from addsup.cli._messages import listed, note, quoted, rows_phrase
-from addsup.cli._read.grid import Grid, split
-from addsup.cli._read.layout import Layout, find_layout, is_year, sample_rows
+from addsup.cli._messages import LISTED, listed, quoted
+from addsup.cli._read.account import Account, Options, Rows
+from addsup.cli._read.grid import Grid
+from addsup.cli._read.layout import Layout, is_year, sample_rows
 from addsup.cli._read.numbers import Column, Numbers
 from addsup.cli._read.numerals import Kind, kind_of, strip
-from addsup.cli._read.source import read_bytes, to_utf8
-
-_CODE = re.compile(r"(?:.*[ _])?(?:id|code)")
-_IDENTIFIER = re.compile(
-    r"(?:.*[ _])?(?:id|no\.?|nr\.?|#|code|zip|fips|year|jahr|date|datum|postcode)|"
-    r"(?:invoice|account|order|customer|employee|serial|cheque|check|part|phone)[ _]?number|"
-    r"invoice|ref(?:erence)?|account|index|rank|month|week|quarter|hour|time|node|parent|name|item|"
-    r"sku|ean|isbn|plz|konto|kostenstelle|cost cent(?:re|er)|\w+nummer"
-)
-
-
-def fold(text: str) -> str:
-    """Return the form in which names are compared."""
-    return " ".join(unicodedata.normalize("NFKC", strip(text)).casefold().split())
-
-
-def read_table(args: argparse.Namespace, data: bytes | None = None) -> "Table":
-    """Read the file that the shared flags describe; `data` is its content, if already read."""
-    data = read_bytes(args.file) if data is None else data
-    if data.startswith(b"PK\x03\x04"):
-        from addsup.cli._read.workbook import read_workbook
-
-        grid = read_workbook(data, args.sheet)
-    else:
-        grid = split(*to_utf8(data, args.encoding), args.separator, args.decimal)
-    layout = find_layout(grid, args.skip_rows, args.header_rows)
-    filled = grid.filled
-    if args.rows is not None:
-        filled = filled[filled > max(layout.header, default=-1)]
-        body = filled[in_ranges(filled, args.rows)]
-        if not len(body):
-            raise ValueError("--rows picks no data row")
-        return Table(grid, Layout(layout.header, body), args.decimal, args.pointed)
-    top = min([*layout.header, int(layout.body[0])])
-    for rows, place in (
-        (filled[slice(*np.searchsorted(filled, [args.skip_rows or 0, top]))], "above"),
-        (filled[np.searchsorted(filled, layout.body[-1], "right") :], "below"),
-    ):
-        if len(rows):
-            first = next((cell for cell in map(strip, grid.row(rows[0])) if cell), "")
-            note(f"not data: {rows_phrase(rows.tolist())} {place} the table ({quoted(first)})")
-    return Table(grid, layout, args.decimal, args.pointed)
-
-
-def in_ranges(rows: NDArray[np.int64], ranges: list[tuple[int, int]]) -> NDArray[np.bool_]:
-    """Tell which 0-based rows lie in the user's inclusive, 1-based ranges."""
-    inside = np.zeros(len(rows), bool)
-    for first, last in ranges:
-        inside |= (rows >= first - 1) & (rows < last)
-    return inside
+from addsup.cli._read.words import CLAIM_WORDS, CODE, IDENTIFIER, Claim, claim_of, fold
 
 
 class Table:
-    """`rows` are the grid's data rows; commands narrow them with `leave_out`.
+    """`rows` are the grid's data rows, which `leave_out` narrows. A line is a place in `rows`."""
 
-    `pointed` is a flag's amount such as 1.234, which a file with decimal commas puts in doubt.
-    """
-
-    def __init__(
-        self, grid: Grid, layout: Layout, decimal: str | None, pointed: str | None
-    ) -> None:
+    def __init__(self, grid: Grid, layout: Layout, options: Options, account: Account) -> None:
         self.grid, self.header, self.rows = grid, layout.header, layout.body
-        self._decimal, self._pointed = decimal, pointed
+        self.options, self.account = options, account
         self._numbers: dict[int, Numbers] = {}
         self.width = int(grid.widths[self.header or self.rows].max())
         self._check_widths()
@@ -135,27 +83,30 @@ class Table:
             if again:
                 self.leave_out(np.isin(self.rows, again), "the header again")
 
-    def leave_out(self, which: NDArray[np.bool_], reason: str | None) -> None:
-        """Drop the marked rows, and report them unless the caller has."""
+    def leave_out(self, which: NDArray[np.bool_], reason: str | None, words: str = "") -> None:
+        """Drop the marked lines, and account for them unless the caller has."""
         if not which.any():
             return
+        if which.all():
+            raise ValueError(
+                f"no data rows are left: {reason or 'all are totals; see --total-rows'}"
+            )
         if reason is not None:
-            note(f"left out {rows_phrase(self.rows[which].tolist())}: {reason}")
+            self.account.left_out.append(Rows(self.rows[which], reason, words))
         self.rows = self.rows[~which]
         self._numbers = {column: numbers.take(~which) for column, numbers in self._numbers.items()}
-        if not len(self.rows):
-            raise ValueError("no data rows are left")
 
     @cached_property
-    def _sample(self) -> list[list[str]]:
-        rows = sample_rows(self.grid, self.rows)
+    def sample(self) -> list[list[str]]:
+        """For each column, its cells in the first rows, a spread of the others, and the last."""
+        rows = list(dict.fromkeys([*sample_rows(self.grid, self.rows), int(self.rows[-1])]))
         return [[self.grid.raw(row, column) for row in rows] for column in range(self.width)]
 
     @cached_property
     def kinds(self) -> list[Kind]:
         """What most cells of each column are, empty ones aside."""
         kinds = []
-        for column, cells in enumerate(self._sample):
+        for column, cells in enumerate(self.sample):
             count = Counter(map(kind_of, cells))
             if len(cells) < len(self.rows) and count.keys() <= {Kind.BLANK, Kind.PLACEHOLDER}:
                 # The sample can miss a column with few entries.
@@ -171,13 +122,21 @@ class Table:
         numeric = [column for column, kind in enumerate(self.kinds) if kind is Kind.NUMBER]
         return [column for column in numeric if not self._identifies(column)] or numeric
 
+    @property
+    def labels(self) -> list[int]:
+        """The other columns."""
+        return sorted(set(range(self.width)).difference(self.figures))
+
     def _identifies(self, column: int) -> bool:
-        cells = [strip(cell) for cell in self._sample[column] if kind_of(cell) is Kind.NUMBER]
-        if any(_CODE.fullmatch(fold(part)) for part in self._parts[column][-1:]):
+        cells = [strip(cell) for cell in self.sample[column] if kind_of(cell) is Kind.NUMBER]
+        if any(CODE.fullmatch(fold(part)) for part in self._parts[column][-1:]):
+            return True
+        # Ages or size classes with a level called Total are a key.
+        if any(claim_of(cell) is Claim.TOTAL for cell in self.sample[column][:-1]):
             return True
         if not all(cell[0].isdigit() and not re.search(r"[.,]\d", cell) for cell in cells):
             return False
-        if any(_IDENTIFIER.fullmatch(fold(part)) for part in self._parts[column]):
+        if any(IDENTIFIER.fullmatch(fold(part)) for part in self._parts[column]):
             return True
         phone = column in self.called("phone") and all(len(cell) > 6 for cell in cells)
         if phone or any(re.fullmatch("0[0-9]{3,}", cell) for cell in cells):
@@ -210,9 +169,8 @@ class Table:
                 f"{flag} {quoted(wanted)} could be {self.describe(found)}; "
                 f"give more of the name, or the number as '#{found[0] + 1}'"
             )
-        problem = (
-            f"{flag}: no column is {quoted(wanted)}; there are {self.describe(range(self.width))}"
-        )
+        others = self.describe(range(self.width), key)
+        problem = f"{flag}: no column is {quoted(wanted)}; there are {others}"
         if key in map(fold, self.grid.row(self.rows[0])):
             problem += (
                 f"; --header-rows {len(self.header) + 1} takes row {self.rows[0] + 1} for names"
@@ -224,9 +182,21 @@ class Table:
         beside = [*self._parts[max(column - 1, 0) : column], *self._parts[column + 1 : column + 2]]
         return set(self._parts[column]).difference(*beside)
 
-    def describe(self, columns: Iterable[int]) -> str:
-        """List columns by number and name."""
-        return listed(f"{k + 1} {quoted(self.names[k])}" for k in columns)
+    def describe(self, columns: Iterable[int], *like: str) -> str:
+        """List columns by number and name. Of many, those most `like` some name come first."""
+        order = list(columns)
+        if like and len(order) > LISTED:
+            likeness = {
+                c: max(
+                    SequenceMatcher(None, fold(self.names[c])[:200], name).find_longest_match().size
+                    for name in like
+                )
+                for c in order
+            }
+            order.sort(
+                key=lambda c: (-likeness[c] * (likeness[c] > 2), self.kinds[c] is not Kind.NUMBER)
+            )
+        return listed(f"{k + 1} {quoted(self.names[k])}" for k in order)
 
     def find(self, wanted: str | None, flag: str, *usual: str) -> int | None:
         """Return the column that the flag names, or else the one with a usual name, if any."""
@@ -255,23 +225,88 @@ class Table:
             return self.figures[0]
         column = self.find(wanted, flag, *usual)
         if column is None:
-            raise ValueError(f"say which column with {flag}: {self.describe(range(self.width))}")
+            choices = self.figures if alone and self.figures else range(self.width)
+            raise ValueError(f"say which column with {flag}: {self.describe(choices, *usual)}")
         return column
 
     def numbers(self, column: int, *, unlimited: bool = False) -> Numbers:
-        """Return a column's numbers; cells may be empty."""
+        """Return the numbers of a column that the answer uses; cells may be empty."""
+        numbers = self._read(column, unlimited)
+        if (pointed := self.options.pointed) and numbers.style.decimal == ",":
+            raise ValueError(
+                f"the file has decimal commas, so {pointed} on the command line may have "
+                f"decimals or thousands; write it as {pointed.replace('.', '')} or {pointed}0"
+            )
+        if column not in self.account.columns:
+            self.use(column)
+            if numbers.shapes.unit:
+                self.account.units[self.names[column]] = numbers.shapes.unit
+            for text in numbers.shapes.notes:
+                self.account.note(text)
+            if numbers.shapes.side.any() and self.options.sign != "none":
+                self.sign(column, numbers.shapes.side[numbers.shape], "their suffixes")
+        return self._numbers[column]
+
+    def peek(self, column: int) -> Numbers | None:
+        """Return the numbers of a column that is only evidence, if it has nothing else."""
+        try:
+            return self._read(column, False)
+        except ValueError:
+            return None
+
+    def _read(self, column: int, unlimited: bool) -> Numbers:
         if column not in self._numbers:
             cells = Column(self.grid, self.rows, column, quoted(self.names[column]))
             self._numbers[column] = cells.read(
-                self._decimal, lambda: set(self._marks), unlimited=unlimited
-            )
-        if self._pointed and self._numbers[column].style.decimal == ",":
-            raise ValueError(
-                f"the file has decimal commas, so {self._pointed} on the command line may have "
-                f"decimals or thousands; write it as {self._pointed.replace('.', '')} or "
-                f"{self._pointed}0"
+                self.options.decimal, lambda: set(self._marks), unlimited=unlimited
             )
         return self._numbers[column]
+
+    def use(self, *columns: int | None) -> None:
+        """Account for columns of labels that the answer rests on. `numbers` does so for figures."""
+        self.account.columns |= {c: self.names[c] for c in columns if c is not None}
+
+    def sign(self, column: int, side: NDArray[np.int8], source: str) -> None:
+        """Sign a column's amounts by each line's side: 1 for credit, -1 for debit, 0 for none.
+
+        Credits are positive, unless they alone are marked, as on a card's statement.
+        """
+        numbers = self._numbers[column]
+        unmarked = (side == 0) & (numbers.digits != 0)
+        unmarked[self.worded] = False
+        debit_positive = not (side < 0).any() and unmarked.any()
+        if self.options.sign in ("debit", "credit"):
+            debit_positive = self.options.sign == "debit"
+        if (side < 0).any() != (side > 0).any():
+            side = np.where(unmarked, -np.sign(side.sum()), side).astype(np.int8)
+        else:
+            self.refuse(
+                unmarked,
+                column,
+                "is marked neither debit nor credit; mark it, or say --sign none",
+            )
+        turned = side > 0 if debit_positive else side < 0
+        digits = np.where(turned, -numbers.digits, numbers.digits)
+        self._numbers[column] = replace(numbers, digits=digits, turned=turned)
+        how = "debits less credits" if debit_positive else "credits less debits"
+        self.account.signs.append(
+            f"{quoted(self.names[column])}: {how}, by {source}; --sign overrides"
+        )
+
+    @property
+    def worded(self) -> NDArray[np.int64]:
+        """The lines with a label that begins or ends with a word such as "total"."""
+        return self.lines_of(self._worded_rows)
+
+    @cached_property
+    def _worded_rows(self) -> NDArray[np.int64]:
+        found = [self.grid.rows_with_word(column, CLAIM_WORDS) for column in self.labels]
+        return np.unique(np.concatenate([self.rows[:0], *found]))
+
+    def lines_of(self, rows: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Return the lines of those among the rows that are data rows."""
+        lines = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)
+        return np.compress(self.rows[lines] == rows, lines)
 
     def numbers_read(self) -> dict[int, Numbers]:
         """Return the columns that have been read as numbers so far."""
@@ -290,9 +325,10 @@ class Table:
         return self.figures
 
     def _note_labels(self) -> None:
-        others = [c for c in range(self.width) if c not in self.figures]
-        if doubtful := [c for c in others if Kind.NUMBER in map(kind_of, self._sample[c])]:
-            note(f"taken as labels, not figures: {self.describe(doubtful)}; --column overrides")
+        if doubtful := [c for c in self.labels if Kind.NUMBER in map(kind_of, self.sample[c])]:
+            self.account.note(
+                f"taken as labels, not figures: {self.describe(doubtful)}; --column overrides"
+            )
 
     @cached_property
     def _marks(self) -> frozenset[str]:
@@ -315,12 +351,20 @@ class Table:
                 f"row {row + 1}, column {quoted(self.names[column])}: {shown} {problem}"
             )
 
-    def texts(self, column: int) -> list[str]:
-        """Return a column's cells as names, with spaces and accents in one form."""
-        cells = (strip(self.grid.text(row, column)) for row in self.rows.tolist())
-        return [unicodedata.normalize("NFC", " ".join(cell.split())) for cell in cells]
+    def levels(self, column: int) -> tuple[list[str], NDArray[np.int64]]:
+        """Return a column's distinct names, spaces and accents in one form, and each line's."""
+        texts, level = self.grid.levels(self.rows, column)
+        known: dict[str, int] = {}
+        names = (unicodedata.normalize("NFC", " ".join(strip(text).split())) for text in texts)
+        merged = np.array([known.setdefault(name, len(known)) for name in names], np.int64)
+        return list(known), merged[level]
 
-    def label(self, row: int) -> str:
-        """Return the first words in a row of the grid, for messages."""
-        cells = (strip(self.grid.text(row, c)) for c in range(self.width) if c not in self.figures)
-        return next((cell for cell in cells if cell), "")
+    def texts(self, column: int) -> list[str]:
+        """Return each line's name in a column."""
+        names, level = self.levels(column)
+        return [names[k] for k in level.tolist()]
+
+    def label(self, line: int) -> str:
+        """Return the label that says most about a line being a total, or else its first."""
+        cells = (strip(self.grid.text(self.rows[line], column)) for column in self.labels)
+        return max(filter(None, cells), key=claim_of, default="")

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from addsup.cli._read.numerals import Kind, strip
 from addsup.cli._read.stamps import DAY, HOUR, clocks_of, days_of, is_change, stamp_of
-from addsup.cli._read.table import Table, fold
+from addsup.cli._read.table import Table
+from addsup.cli._read.words import fold
 
-_TIME_NAME = r".*\b(?:date|datum|time|timestamp|datetime|zeit|epoch|ts)\b.*|day"
+_TIME_NAME = r".*\b(?:date|datum|data|fecha|time|timestamp|datetime|zeit|epoch|ts)\b.*|day"
 _CALENDAR = ("year|jahr|année|año", "month|monat|mois|mes", "day|tag|jour|día")
 _HOUR_NAME = r"(?:delivery |trading )?(?:hours?(?: ending| of day)?|he|stunde|heure|hora|uur|ora)"
 _PERIOD_NAME = r"(?:settlement |delivery |trading )?(?:period[eo]?|interval|quarter|sp|isp|ptu|mtu)"
@@ -88,7 +89,16 @@ def _stamp_column(table: Table, price: int) -> int | None:
 
 
 def _is_named(table: Table, column: int, pattern: str = _TIME_NAME) -> bool:
-    return re.fullmatch(pattern, fold(table.names[column].replace("_", " "))) is not None
+    name = fold(table.names[column].replace("_", " "))
+    # A name may come in two languages, and with its format: "Ora/Hour (1-24)".
+    parts = re.sub(r"[(\[].*", "", name).split("/")
+    return bool(re.fullmatch(pattern, name)) or all(re.fullmatch(pattern, p.strip()) for p in parts)
+
+
+def tells_time(table: Table, column: int) -> bool:
+    """Tell a column that is named as a date, an hour or a period."""
+    names = (r"date|data|datum|time|timestamp", _HOUR_NAME, _PERIOD_NAME, _MINUTE_NAME, *_CALENDAR)
+    return any(_is_named(table, column, name) for name in names)
 
 
 def _is_end(table: Table, column: int) -> bool:

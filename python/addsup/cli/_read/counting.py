@@ -1,0 +1,93 @@
+"""Counting each thing once: a Reading's totals are left out, unless they leave a doubt."""
+
+import numpy as np
+
+from addsup.cli._messages import quoted, rows_phrase
+from addsup.cli._read.account import Rows
+from addsup.cli._read.reading import Reading
+from addsup.cli._read.relations import Relation
+
+_NAMED = 5  # totals that the account names one by one
+_MOST_LEVELS = 6  # of subtotals; a larger multiple is a slip of the decimal point
+
+
+def keep_counted(reading: Reading) -> None:
+    """Leave in the table only the figures that are not derived, and account for the rest."""
+    table, down, account = reading.table, reading.down, reading.table.account
+    if table.options.total_rows is None:
+        _refuse_doubts(reading)
+    wrong = [v for v in reading.row_verdicts[: len(down.derived)] if v.wrong.any()]
+    for verdict in wrong[-_NAMED:]:
+        column = reading.columns[verdict.wrong.argmax()]
+        account.note(reading.describe_miss(verdict.relation, column))
+    totals = sorted(down.derived)
+    named = totals if len(totals) <= _NAMED else totals[-1:]
+    account.left_out += [_describe(reading, down.derived[line]) for line in named]
+    if named != totals:
+        account.left_out.append(Rows(table.rows[totals[:-1]], "totals of other rows"))
+    for reason, lines in down.aside.items():
+        account.left_out.append(Rows(table.rows[lines], reason, quoted(table.label(lines[0]))))
+    if totals:
+        filled = ~np.isnan(reading.figures.values).all(axis=1)
+        if loose := np.flatnonzero(down.roots() & down.counted() & filled).tolist():
+            account.note(
+                f"counted {reading.looks(loose)}, which no total includes; --rows overrides"
+            )
+    table.leave_out(~down.counted(), None)
+
+
+def _describe(reading: Reading, relation: Relation) -> Rows:
+    table, (line, parts, signs) = reading.table, relation
+    plus, minus = (np.sort(table.rows[parts[signs == sign]]) for sign in (1, -1))
+    reason = f"the total of {rows_phrase(plus)}" if len(plus) else "a total"
+    if len(minus):
+        reason = f"{rows_phrase(plus) if len(plus) else 'nothing'} less {rows_phrase(minus)}"
+    words, (column, *others) = quoted(table.label(line)), reading.columns
+    if not others and (numbers := table.numbers(column)).present[line]:
+        words += f", {table.grid.text(table.rows[line], column).strip()}"
+        if miss := reading.miss(relation, column):
+            reason += f", but off by {numbers.style.write(miss)}"
+    return Rows(table.rows[[line]], reason, words)
+
+
+def _refuse_doubts(reading: Reading) -> None:
+    """Refuse to count while some rows may or may not be totals of others."""
+    if reading.doubt:
+        raise ValueError(reading.doubt)
+    down, verdicts = reading.down, reading.row_verdicts
+    derived, doubtful = set(down.derived), set(down.unsettled)
+    if derived:
+        _refuse_excess(reading)
+    # A lone "Total" amid the rows that is nowhere near their sum may be a name.
+    if len(verdicts) == 1 and verdicts[0].wrong.all():
+        line, values = verdicts[0].relation.line, reading.figures.values[:, 0]
+        amid = line and not np.isnan(values[line + 1 :]).all()
+        doubtful |= {line} if amid and verdicts[0].miss[0] > abs(values[line]) / 10 else set()
+    if doubtful:
+        raise ValueError(
+            f"{reading.looks(sorted(doubtful))} may be a total of other rows, but the figures do "
+            f"not settle it; say {reading.totals_flag(derived | doubtful)} if so, or "
+            f"{reading.totals_flag(derived - doubtful)} if not"
+        )
+
+
+def _refuse_excess(reading: Reading) -> None:
+    """Refuse a total that the rows exceed as they would if some were counted twice."""
+    down, values = reading.down, np.nan_to_num(reading.figures.values[:, 0])
+    roots = down.roots()
+    loose = roots & down.counted()
+    for (line, parts, signs), _, wrong, _ in reading.row_verdicts:
+        # A grand total should also cover the rows that no total includes.
+        grand = line in (0, down.count - 1) and roots[line] and values[loose].any()
+        if not (wrong[0] or grand) or not values[line]:
+            continue
+        times = (values[parts] @ signs + grand * values[loose].sum()) / values[line]
+        many = len(parts) + grand * loose.sum() > 3
+        whole = many and any(abs(times - k) < 0.01 for k in range(2, _MOST_LEVELS + 1))
+        # Under a total that heads them, rows often overlap: "women", "under 18".
+        if whole or (wrong[0] and parts[-1] > line and times > 1.02):
+            raise ValueError(
+                f"the other rows add up to {times:.3g} times the total in row "
+                f"{reading.table.rows[line] + 1}, so some are counted twice; name all the totals "
+                "with --total-rows, or pick the rows to count with --rows or --where"
+            )
