@@ -1,7 +1,7 @@
 """A Reading's relations as equations among cells, with every sum taken down to plain figures.
 
 Cell c is line c // width, column c % width. A cell is derived if a relation holds for it, and a
-figure otherwise. Its first relation defines it. Any other that comes to different figures is a
+figure otherwise. Its first relation defines it. Another that comes to different figures is a
 tie: two sums that must come out equal.
 """
 

@@ -78,7 +78,7 @@ def round_nested(
     method: Method,
     seed: int | None,
 ) -> Rounded:
-    """Round each block as a table. Any other cell, such as a mean, goes to the nearest."""
+    """Round each block as a table. Another cell, such as a mean, goes to the nearest."""
     out = (units + step // 2) // step * step
     results: list[addsup.RoundedTable] = []
     for down in rows:

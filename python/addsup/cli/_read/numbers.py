@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import addsup
 from addsup import LimitError
+from addsup._types import Array
 from addsup.cli._messages import quoted
 from addsup.cli._read.grid import Grid
 from addsup.cli._read.numerals import (
@@ -33,7 +33,7 @@ _UNLIMITED = ("inf", "+inf", "infinity", "∞", "unlimited")
 _FLAG = re.compile(r"b?c?d?e?f?i?m?n?p?r?s?u?z?|[A-FPR]|[(\[].*")
 _NIL = re.compile(r"[^\w.…:*]*|\.{4,}")
 # Integers of any size: int64 where they fit, and Python's otherwise.
-Integers = NDArray[Any]
+Integers = Array
 
 
 def scaled(digits: int, places: int) -> Decimal:

@@ -119,7 +119,7 @@ class Runs:
         sample = self.values[:: self.count // 2000 + 1][:, used]
         repeats = np.maximum((sample == total[used]).sum(axis=0) - 1, 0) / len(sample)
         chance = evidence.coincidence(total[used], parts[:, used], self.unit[used], repeats)
-        # Any of the columns might have been the ones that disagree.
+        # Other columns might have been the ones to disagree.
         return chance * math.comb(int(asked.sum()), int(used.sum()))
 
     def fits(self, line: int, barrier: Claim) -> Iterator[Fit]:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from addsup._input.clock import DAY, HOUR, is_change
 from addsup.cli._messages import listed, quoted, rows_phrase
 from addsup.cli._read.claims import leave_out_closing_total, leave_out_statistics
 from addsup.cli._read.files import where_flag
-from addsup.cli._read.stamps import DAY, HOUR, is_change
 from addsup.cli._read.table import Table
 from addsup.cli._read.times import TimeColumns, Times, leave_out_summary, read_times
 

@@ -1,4 +1,4 @@
-"""Dates and times of day as exports write them, and the nights in which clocks change."""
+"""Dates and times of day as exports write them."""
 
 import datetime
 import re
@@ -7,9 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from addsup._input.clock import HOUR
 from addsup.cli._read.numerals import strip
-
-HOUR, DAY = 3600, 86_400
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _STAMP = re.compile(
@@ -24,9 +23,6 @@ _COMPACT = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
 _DOTTED = re.compile(r"(?<=\d\d )(\d{1,2})[.h](\d\d)(?!\d)")
 _EPOCH = datetime.date(1970, 1, 1)
-# The Sundays on which clocks change, as (month, first possible day): Europe, North America,
-# Australia and New Zealand.
-_CHANGES = {HOUR: [(3, 25), (3, 8), (10, 1), (9, 24)], -HOUR: [(10, 25), (11, 1), (4, 1)]}
 
 
 def stamp_of(text: str) -> re.Match[str]:
@@ -82,12 +78,3 @@ def _day(year: str, month: str, day: str) -> float:
         return (datetime.date(int(year) + 2000 * (len(year) == 2), number, int(day)) - _EPOCH).days
     except ValueError:
         return np.nan
-
-
-def is_change(seconds: int, shift: int) -> bool:
-    """Tell whether clocks move by `shift` somewhere, in the night of this local time."""
-    if shift not in _CHANGES or not HOUR <= seconds % DAY <= 4 * HOUR:
-        return False
-    day = _EPOCH + datetime.timedelta(days=int(seconds // DAY))
-    named = any(day.month == month and 0 <= day.day - first < 7 for month, first in _CHANGES[shift])
-    return named and day.weekday() == 6

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from addsup._input.clock import DAY, HOUR, is_change
 from addsup.cli._read.numerals import Kind, strip
-from addsup.cli._read.stamps import DAY, HOUR, clocks_of, days_of, is_change, stamp_of
+from addsup.cli._read.stamps import clocks_of, days_of, stamp_of
 from addsup.cli._read.table import Table
 from addsup.cli._read.words import fold
 

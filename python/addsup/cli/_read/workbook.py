@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import lru_cache, partial
 from importlib.util import find_spec
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from addsup import LimitError
+from addsup._types import Foreign
 from addsup.cli._messages import listed, quoted
 from addsup.cli._read.account import Account
 from addsup.cli._read.formulas import cell_of, compute, terms_of
@@ -109,7 +110,7 @@ def _zipped_sheets(data: bytes) -> list[_Sheet]:
     import openpyxl
 
     @lru_cache
-    def load(values: bool) -> list[Any]:
+    def load(values: bool) -> list[Foreign]:
         return list(openpyxl.load_workbook(io.BytesIO(data), True, data_only=values).worksheets)
 
     stale = re.search(rb'fullCalcOnLoad="(1|true)"', book) is not None
@@ -119,7 +120,7 @@ def _zipped_sheets(data: bytes) -> list[_Sheet]:
     ]
 
 
-def _xlsx_grid(load: Callable[[bool], list[Any]], number: int, stale: bool) -> Grid:
+def _xlsx_grid(load: Callable[[bool], list[Foreign]], number: int, stale: bool) -> Grid:
     """Read one sheet. `stale` says that its writer asked for all formulas to be computed."""
     saved = load(True)[number]
     # openpyxl's streaming reader passes over merges and hidden rows.
@@ -132,7 +133,7 @@ def _xlsx_grid(load: Callable[[bool], list[Any]], number: int, stale: bool) -> G
         _check_cells(count := count + len(cells) + 1)
         rows.append([_text(cell.value, cell.number_format) for cell in cells])
         empty_text |= {(r, c) for c, cell in enumerate(cells) if cell.data_type == "str"}
-    formulas: dict[tuple[int, int], Any] = {}
+    formulas: dict[tuple[int, int], Foreign] = {}
     if re.search(rb"<(\w+:)?f[ >/]", xml):
         typed = load(False)[number]
         typed.reset_dimensions()
