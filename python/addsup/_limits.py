@@ -78,11 +78,11 @@ class Limits:
                 "the search ran out of memory (the default memory_limit is 2 GiB) and returns "
                 "its best answer so far; a larger memory_limit lets it go further",
                 RuntimeWarning,
-                stacklevel=_caller_level(),
+                stacklevel=caller_level(),
             )
 
 
-def _caller_level() -> int:
+def caller_level() -> int:
     """Return the stack level of the first frame outside this package."""
     package = os.path.dirname(__file__) + os.sep
     level = 1

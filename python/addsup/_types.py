@@ -37,6 +37,7 @@ class _Pandas(Protocol):
 # Whatever the door reads as several numbers, or as several keys.
 Numbers: TypeAlias = Iterable[object] | _HasArray
 
-# For overloads: a Series or DataFrame comes back as such, and a dict keeps its keys.
+# For overloads: a Series or DataFrame comes back as such, and a dict keeps its keys. A dict is
+# also Numbers, so its overload comes first and is marked as overlapping.
 Pandas = TypeVar("Pandas", bound=_Pandas)
 Label = TypeVar("Label", bound=Hashable)

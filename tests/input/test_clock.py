@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 from addsup import schedule_storage
+from addsup._input.clock import Clock
 
 
 def hours_of(index, **options):
@@ -126,3 +127,8 @@ def test_changes_on_other_days_and_in_other_years(zone, year):
 def test_quarter_hours_in_every_container():
     for price in labelled(["2024-01-01 00:00", "2024-01-01 00:15"], [10, 50]):
         assert schedule_storage(price, 10, 1).profit == 10
+
+
+def test_wall_times():
+    times = pd.date_range("2024-03-30", "2024-10-28", freq="37min", tz="Europe/Berlin")
+    assert np.array_equal(Clock.of(times).wall_times(), times.tz_localize(None))

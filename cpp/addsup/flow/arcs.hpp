@@ -1,10 +1,12 @@
-// The arcs of a flow problem, each a convex cost between two bounds.
+// The arcs of a flow problem, each a convex cost between two bounds. A kink is a flow at which the
+// cost of a further unit changes.
 //
 // Invariant: an arc's cost has slope `cost` up to its first kink, and each kink's slope after it.
 // Kinks do not fall and slopes rise; kinks may lie outside the bounds.
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstddef>
 #include <memory>
 #include <optional>
@@ -96,6 +98,7 @@ struct Arc {
     for (std::size_t k = 0; k + 1 < end - first; ++k, space.pacer.poll()) {
       const std::size_t kink = reversed ? end - 2 - k : first + k;
       const Integer length = flow(kink + 1) - flow(kink);
+      assert(length >= 0 && slope(kink) <= slope(kink + 1));
       if (length > 0) curve.segments.push_back({length, sign * slope(kink)});
     }
     curve.restrict_to(domain.line(0), space);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cstring>
 #include <utility>
 
@@ -16,11 +17,11 @@ namespace {
 using Kind = Reduction::Kind;
 
 constexpr std::size_t kMostItems = std::size_t{1} << 27;
-constexpr std::size_t kLookAhead = 16;
+constexpr std::size_t kLookAhead = 16;  // about as many reads as a core keeps in flight
 constexpr std::size_t kBranches = 128;  // at least, in a part that is not lopsided
 
 struct Join {
-  std::array<Part, 2> operands;  // in series: up to the node, and from it to its heir
+  std::array<Part, 2> operands;  // in series: up to the node, and from it to its absorber
   NodeId node;
   std::uint32_t place;  // twice its index in the program, plus 1 if reversed
   Kind kind;
@@ -38,7 +39,7 @@ class Reducer {
       : arcs_(arcs), nodes_(nodes), pacer_(budget), links_(arcs, nodes, pacer_) {
     joins_.reserve(arcs);
     result_.order.reserve(nodes);
-    result_.heir.assign(nodes, kNoNode);
+    result_.absorber.assign(nodes, kNoNode);
   }
 
   void read(std::span<const std::int64_t> tail, std::span<const std::int64_t> head) {
@@ -131,14 +132,15 @@ class Reducer {
     if (at.degree == 0) return {kNoNode, kNoNode};
     if (at.degree == 1) {
       roots_.push_back({links_[at.sum].leaving(node), node, Kind::leaf});
-      return {result_.heir[node] = detach(at.sum), kNoNode};
+      return {result_.absorber[node] = detach(at.sum), kNoNode};
     }
     const auto [in, out] = at.both();
+    assert(in != out);
     const NodeId from = detach(in);
-    const NodeId heir = result_.heir[node] = detach(out);
-    connect(from, heir,
+    const NodeId absorber = result_.absorber[node] = detach(out);
+    connect(from, absorber,
             join(Kind::series, node, links_[in].leaving(from), links_[out].leaving(node)));
-    return {from, heir};
+    return {from, absorber};
   }
 
   // One store, so that nothing waits for the old contents to load.
@@ -168,6 +170,7 @@ class Reducer {
       place(root.part, end);
       emit(end++, Reduction{root.node, root.kind, false, false});
     }
+    // A branch of under a sixteenth of the usual size is not worth handing to a thread.
     const std::size_t most = largest.size() / kBranches;
     const auto offer_branch = [&](Part part, std::size_t after) {
       const bool inside = after > largest.begin && after <= largest.end;

@@ -5,9 +5,10 @@
 // between two nodes, its tail and its head. The larger operand comes first, so the stack stays
 // O(log m) deep and every later pass reads memory in order.
 //
-// Invariant: a node that is reduced hands its supply on to a neighbour, its heir. So the flow that
-// enters a part at its tail is the flow that leaves at its head, and reversing a part only changes
-// a sign. Tseng and Luo (section 6.1) assume a directed two-terminal network, already decomposed.
+// Invariant: a node that is reduced is contracted into a neighbour, its absorber, which takes its
+// supply. So the flow that enters a part at its tail is the flow that leaves at its head, and
+// reversing a part only changes a sign. Tseng and Luo (section 6.1) assume a directed two-terminal
+// network, already decomposed.
 #pragma once
 
 #include <cstdint>
@@ -29,15 +30,15 @@ struct Reduction {
     arc,       // pushes arc `item`
     parallel,  // joins two parts, which have node `item` at one end
     series,    // joins two parts at node `item`
-    leaf,      // pops a part that leads from node `item` to its heir
+    leaf,      // pops a part that leads from node `item` to its absorber
     loop,      // pops an arc from node `item` to itself
     span,      // pops the part that leads from the source to the sink
   };
 
   std::uint32_t item : 27;
   Kind kind : 3;
-  bool reversed : 1;  // arc: it points to the part's tail; series: the heir is the part's tail
-  bool heir_side_last : 1;  // series: the later operand is the one that leads to the heir
+  bool reversed : 1;  // arc: it points to the part's tail; series: the absorber is the part's tail
+  bool absorber_last : 1;  // series: the later operand is the one that leads to the absorber
 };
 
 struct Terminals {
@@ -56,7 +57,7 @@ struct Stretch {
 struct Decomposition {
   HugeVector<Reduction> program;  // empty if any node is left over
   std::vector<NodeId> order;      // in which nodes were reduced
-  std::vector<NodeId> heir;       // kNoNode for the last node of each component
+  std::vector<NodeId> absorber;   // kNoNode for the last node of each component
   // Parts of moderate size that threads can work on apart, in order. All lie in one larger part,
   // so only arcs and joins stand between them.
   std::vector<Stretch> branches;

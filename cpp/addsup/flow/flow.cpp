@@ -24,9 +24,9 @@ class Solver {
     if (answer_.verdict != Verdict::optimal) return std::move(answer_);
     share_out(threads);
     const auto build = [](Run& run, Stretch steps) { run.build_curves(steps); };
-    rise_in_lanes(build);
+    rise_in_workers(build);
     // Only a pass in order can tell which fault comes first.
-    if (std::ranges::any_of(lanes_, &Lane::failed)) {
+    if (std::ranges::any_of(workers_, &Worker::failed)) {
       share_out(1);
     }
     rise_in_trunk(&Run::parts, build);
@@ -40,7 +40,7 @@ class Solver {
     if (network_.terminals) return std::move(answer_);
 
     const auto find = [](Run& run, Stretch steps) { run.find_rises(steps); };
-    rise_in_lanes(find);
+    rise_in_workers(find);
     rise_in_trunk(&Run::rises, find);
     answer_.potential.resize(network_.supply.size());
     descend(&Run::ends,
@@ -52,7 +52,7 @@ class Solver {
   using Run = Passes<Integer>;
 
   // One thread's branches.
-  struct Lane {
+  struct Worker {
     std::span<const Stretch> branches;
     FlowAnswer fault;
     std::unique_ptr<Run> run;
@@ -63,8 +63,8 @@ class Solver {
   void hand_on_supplies() {
     Pacer pacer(budget_);
     auto& [amount, any] = supplies_;
-    amount.reserve(decomposition_.heir.size());
-    any.resize(decomposition_.heir.size());
+    amount.reserve(decomposition_.absorber.size());
+    any.resize(decomposition_.absorber.size());
     for (std::size_t node = 0; node < any.size(); ++node, pacer.poll()) {
       amount.push_back(read<Integer>(network_.supply, node));
       if (amount.back() != 0) any[node] = true;
@@ -72,9 +72,9 @@ class Solver {
     for (const NodeId node : decomposition_.order) {
       pacer.poll();
       if (!any[node]) continue;
-      if (const NodeId heir = decomposition_.heir[node]; heir != kNoNode) {
-        amount[heir] += amount[node];
-        any[heir] = true;
+      if (const NodeId absorber = decomposition_.absorber[node]; absorber != kNoNode) {
+        amount[absorber] += amount[node];
+        any[absorber] = true;
       } else if (network_.matters(amount[node])) {
         return answer_.fail(Verdict::unbalanced, node, amount[node]);
       }
@@ -86,7 +86,7 @@ class Solver {
   }
 
   void share_out(std::size_t threads) {
-    lanes_.clear();
+    workers_.clear();
     std::span<const Stretch> rest = decomposition_.branches;
     std::size_t left = 0;
     for (const Stretch& branch : rest) left += branch.size();
@@ -97,9 +97,9 @@ class Solver {
       std::size_t count = 0;
       std::size_t steps = 0;
       while (steps * threads < left) steps += rest[count++].size();
-      Lane& lane = lanes_.emplace_back();
-      lane.branches = rest.first(count);
-      lane.run = make_run(steps, lane.fault);
+      Worker& worker = workers_.emplace_back();
+      worker.branches = rest.first(count);
+      worker.run = make_run(steps, worker.fault);
       rest = rest.subspan(count);
       left -= steps;
     }
@@ -107,20 +107,20 @@ class Solver {
 
   // Lanes go up their last branch first, which leaves the first on top of the stack.
   template <class Pass>
-  void rise_in_lanes(const Pass& pass) {
-    parallel_for(lanes_.size(), lanes_.size(), budget_, [&](std::size_t k, std::size_t) {
-      const Lane& lane = lanes_[k];
-      for (std::size_t i = lane.branches.size(); i-- > 0;) pass(*lane.run, lane.branches[i]);
+  void rise_in_workers(const Pass& pass) {
+    parallel_for(workers_.size(), workers_.size(), budget_, [&](std::size_t k, std::size_t) {
+      const Worker& worker = workers_[k];
+      for (std::size_t i = worker.branches.size(); i-- > 0;) pass(*worker.run, worker.branches[i]);
     });
   }
 
   template <class Stack, class Pass>
   void rise_in_trunk(Stack Run::* stack, const Pass& pass) {
     std::size_t begin = 0;
-    for (const Lane& lane : lanes_) {
-      for (const Stretch& branch : lane.branches) {
+    for (const Worker& worker : workers_) {
+      for (const Stretch& branch : worker.branches) {
         pass(*trunk_, {begin, branch.begin});
-        (*trunk_.*stack).push_back(pop(*lane.run.*stack));
+        (*trunk_.*stack).push_back(pop(*worker.run.*stack));
         begin = branch.end;
       }
     }
@@ -130,16 +130,16 @@ class Solver {
   template <class Stack, class Pass>
   void descend(Stack Run::* stack, const Pass& pass) {
     std::size_t end = decomposition_.program.size();
-    for (std::size_t k = lanes_.size(); k-- > 0;) {
-      const Lane& lane = lanes_[k];
-      for (std::size_t i = lane.branches.size(); i-- > 0;) {
-        pass(*trunk_, {lane.branches[i].end, end});
-        (*lane.run.*stack).push_back(pop(*trunk_.*stack));
-        end = lane.branches[i].begin;
+    for (std::size_t k = workers_.size(); k-- > 0;) {
+      const Worker& worker = workers_[k];
+      for (std::size_t i = worker.branches.size(); i-- > 0;) {
+        pass(*trunk_, {worker.branches[i].end, end});
+        (*worker.run.*stack).push_back(pop(*trunk_.*stack));
+        end = worker.branches[i].begin;
       }
     }
-    parallel_for(lanes_.size(), lanes_.size(), budget_, [&](std::size_t k, std::size_t) {
-      for (const Stretch& branch : lanes_[k].branches) pass(*lanes_[k].run, branch);
+    parallel_for(workers_.size(), workers_.size(), budget_, [&](std::size_t k, std::size_t) {
+      for (const Stretch& branch : workers_[k].branches) pass(*workers_[k].run, branch);
     });
     pass(*trunk_, {0, end});
   }
@@ -150,7 +150,7 @@ class Solver {
   Supplies<Integer> supplies_;
   FlowAnswer answer_;
   std::unique_ptr<Run> trunk_;
-  std::deque<Lane> lanes_;  // which never move
+  std::deque<Worker> workers_;  // which never move
 };
 
 }  // namespace

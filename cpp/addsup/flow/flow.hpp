@@ -1,6 +1,10 @@
-// Min-cost flow on series-parallel networks in O(m log^2 m): Tseng and Luo, section 6.1. Parts in
-// series add their cost curves and parts in parallel convolve them. The paper stops at the least
-// cost; two more passes here recover the flows, and potentials that prove them optimal.
+// Min-cost flow on series-parallel networks. A part is a piece of the network that meets the rest
+// in two nodes, and its curve is the least cost of each flow through it. Parts in series carry one
+// flow, so their curves add; parts in parallel share it, so their curves convolve.
+//
+// Working the smaller curve into the larger takes O(m log^2 m) for m arcs: Tseng and Luo, section
+// 6.1. The paper stops at the least cost. Further passes here recover the flows, and the
+// potentials: prices at the nodes that prove the flows optimal.
 //
 // Invariant: all arithmetic is on integers, and exact. The magnitudes of the finite bounds, kinks
 // and supplies add up to less than an eighth of the integers' range, and so do those of the costs.

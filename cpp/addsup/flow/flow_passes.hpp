@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cmath>
 #include <optional>
 #include <span>
@@ -24,6 +25,7 @@ using piecewise::Sharing;
 
 template <class Stack>
 auto pop(Stack& stack) {
+  assert(!stack.empty());
   auto top = std::move(stack.back());
   stack.pop_back();
   return top;
@@ -79,7 +81,7 @@ class alignas(128) Passes {
          const Supplies<Integer>& supplies, std::size_t steps, FlowAnswer& answer, Budget& budget)
       : network_(network),
         program_(decomposition.program),
-        heir_(decomposition.heir),
+        absorber_(decomposition.absorber),
         supplies_(supplies),
         answer_(answer),
         space_(budget) {
@@ -130,7 +132,7 @@ class alignas(128) Passes {
         flows.push_back(later);
       } else if (step.kind == Kind::series) {
         flows.push_back(Integer{flows.back()});
-        flows.end()[step.heir_side_last ? -1 : -2] += gain(step);
+        flows.end()[step.absorber_last ? -1 : -2] += gain(step);
       } else {
         flows.push_back(pop(root_flows_));
       }
@@ -162,7 +164,7 @@ class alignas(128) Passes {
     }
   }
 
-  // A leaf reads its heir's potential, so all later steps must have run.
+  // A leaf reads its absorber's potential, so all later steps must have run.
   [[gnu::flatten]] void set_potentials(Stretch steps, std::span<std::int64_t> potentials) {
     const auto set = [&](NodeId node, Integer potential) {
       if (potential >= kEndless<Integer> / 2 || potential <= -kEndless<Integer> / 2) {
@@ -179,7 +181,7 @@ class alignas(128) Passes {
         ends.push_back(Ends{ends.back()});
       } else if (step.kind == Kind::series) {
         const auto [tail, head] = pop(ends);
-        const bool head_side_last = step.heir_side_last != step.reversed;
+        const bool head_side_last = step.absorber_last != step.reversed;
         Interval<Integer> to_head = pop(kept_);
         Interval<Integer> from_tail = pop(kept_);
         if (!head_side_last) std::swap(to_head, from_tail);
@@ -190,7 +192,7 @@ class alignas(128) Passes {
         ends.push_back(head_side_last ? Ends{tail, middle} : Ends{middle, head});
         ends.push_back(head_side_last ? Ends{middle, head} : Ends{tail, middle});
       } else if (step.kind == Kind::leaf) {
-        const auto head = read<Integer>(potentials, heir_[step.item]);
+        const auto head = read<Integer>(potentials, absorber_[step.item]);
         ends.push_back({head - pop(kept_).nearest(0), head});
         set(step.item, ends.back().tail);
       } else {
@@ -205,7 +207,7 @@ class alignas(128) Passes {
   static constexpr std::size_t kLookAhead = 32;
   static constexpr std::size_t kBlock = 512;
 
-  // How much more flows on the heir's side of a node in series, in the direction of the part.
+  // How much more flows on the absorber's side of a node in series, in the direction of the part.
   [[nodiscard]] Integer gain(const Reduction& step) const {
     if (!supplies_.any[step.item]) return 0;
     return step.reversed ? -supplies_.amount[step.item] : supplies_.amount[step.item];
@@ -272,7 +274,7 @@ class alignas(128) Passes {
   }
 
   void join_in_series(const Reduction& step, Operand& earlier, Operand& later) {
-    (step.heir_side_last ? later : earlier).curve.outline.shift(-gain(step));
+    (step.absorber_last ? later : earlier).curve.outline.shift(-gain(step));
     const Integer gap = outline_of_sum(earlier.curve.outline, later.curve.outline).gap();
     if (network_.matters(gap)) return answer_.fail(Verdict::bottleneck, step.item, gap);
     earlier.ray_costs += later.ray_costs;
@@ -310,7 +312,7 @@ class alignas(128) Passes {
 
   const Network& network_;
   std::span<const Reduction> program_;
-  std::span<const NodeId> heir_;
+  std::span<const NodeId> absorber_;
   const Supplies<Integer>& supplies_;
   FlowAnswer& answer_;
   Workspace<Integer> space_;

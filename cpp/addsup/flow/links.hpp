@@ -1,4 +1,5 @@
-// The graph that reductions work on: at most one link between two nodes, found in constant time.
+// The graph that reductions work on. A link is all that has been joined so far between two nodes,
+// so there is at most one for each pair, and it is found in constant time.
 //
 // A link lives with its higher node, in the cache line that a reduction reads anyway. Where that
 // line is full, it goes to a hash table. Links never move or leave: one whose end has been reduced
@@ -7,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cmath>
 #include <cstdint>
 
@@ -45,12 +47,17 @@ struct Incidence {
   }
 
   void remove(std::uint32_t link) {
+    assert(degree > 0);
     --degree;
     sum -= link;
     squares -= std::uint64_t{link} * link;
   }
 
+  // With links a and b left, sum = a + b and squares = a^2 + b^2; what wrapped on the way has been
+  // subtracted again. So 2 squares - sum^2 = (a - b)^2, and the links are (sum -+ |a - b|) / 2.
+  // A link is below 2^31, so the root of that square, taken in doubles, is off by under 2^-20.
   [[nodiscard]] std::array<std::uint32_t, 2> both() const {
+    assert(degree == 2);
     const auto squared_gap = static_cast<std::int64_t>(2 * squares - std::uint64_t{sum} * sum);
     const auto gap = static_cast<std::uint32_t>(std::lrint(std::sqrt(squared_gap)));
     return {(sum - gap) / 2, (sum - gap) / 2 + gap};
@@ -90,6 +97,7 @@ class Links {
       place += passed;
     }
     if (!passed) return 4 * high + place;
+    // Linear probing stays short while a fifth of the table is free.
     if (spilled_.empty()) fill(spilled_, most_ * 5 / 4 + 1, pacer_);
     place = home(low, high);
     while (spilled_[place].part.steps != 0 &&

@@ -1,23 +1,29 @@
 """Types of cpp/bindings/flow.cpp."""
 
-import numpy as np
-from numpy.typing import NDArray
+import enum
+from typing import type_check_only
 
-_Integers = NDArray[np.int64]
+from addsup._types import Integers
+from addsup.flow._solver import Network
 
-def solve_flow(
-    tail: _Integers,
-    head: _Integers,
-    lower: _Integers,
-    upper: _Integers,
-    cost: _Integers,
-    first_kink: _Integers,
-    kink_flow: _Integers,
-    kink_cost: _Integers,
-    supply: _Integers,
-    amount_tolerance: float,
-    cost_tolerance: float,
-    terminals: _Integers,
-    threads: int,
-    /,
-) -> tuple[int, _Integers, _Integers, _Integers, _Integers, _Integers, _Integers, bool, bool]: ...
+class Verdict(enum.Enum):
+    optimal = ...
+    not_series_parallel = ...
+    crossed_bounds = ...
+    unbalanced = ...
+    bottleneck = ...
+    unbounded = ...
+
+@type_check_only
+class FlowAnswer:
+    verdict: Verdict
+    places: Integers
+    excess: Integers
+    flow: Integers
+    potential: Integers
+    breakpoints: Integers
+    slopes: Integers
+    left_ray: bool
+    right_ray: bool
+
+def solve_flow(network: Network, threads: int) -> FlowAnswer: ...

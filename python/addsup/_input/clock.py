@@ -103,6 +103,19 @@ class Clock(NamedTuple):
             )
         return np.array(hours[0]) if (hours == hours[0]).all() else hours
 
+    def wall_times(self) -> Array:
+        """Return what the clock on the wall shows at each time, for months and hours of the day."""
+        if self.zone is None:
+            return self.instants
+        zone, seconds = self.zone, self.instants.astype("M8[s]").astype(np.int64)
+        # Only the days on which the offset changes need a look at each time.
+        days, day_of = np.unique(seconds // DAY, return_inverse=True)
+        ends = np.array([[_offset(zone, (day + k) * DAY) for k in (0, 1)] for day in days.tolist()])
+        offsets = ends.reshape(-1, 2)[day_of]
+        for k in np.flatnonzero(offsets[:, 0] != offsets[:, 1]).tolist():
+            offsets[k, 0] = _offset(zone, int(seconds[k]))
+        return np.asarray(self.instants + offsets[:, 0].astype("m8[s]"))
+
     def _shown(self, step: int) -> object:
         time = self.instants[step].astype(f"{self.instants.dtype.kind}8[us]").item()
         return (

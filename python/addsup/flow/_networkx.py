@@ -10,6 +10,7 @@ import numpy as np
 
 from addsup._input import REAL_TYPES, Data, Pairing, read
 from addsup._input.labels import keyed
+from addsup._limits import caller_level
 from addsup._optional import is_instance
 from addsup._types import Foreign
 
@@ -82,6 +83,6 @@ def _warn_of_unread(given: list[Foreign], known: list[object]) -> None:
                     f"no edge has the attribute 'weight', so every cost is 0; if {key!r} holds "
                     "the costs or the capacities, name it by weight= or capacity=",
                     RuntimeWarning,
-                    stacklevel=5,
+                    stacklevel=caller_level(),
                 )
                 return

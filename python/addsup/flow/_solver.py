@@ -15,14 +15,13 @@ from addsup._amounts.stand_ins import ORDINARY_REACH, stand_ins
 from addsup._amounts.words import Unit, Words, integers, to_words, widened
 from addsup._arrays import largest
 from addsup._core import flow as core
+from addsup._core.flow import Verdict
 from addsup._errors import InfeasibleError, LimitError, UnboundedError
 from addsup._stored import public
-from addsup._types import Array, Mask
+from addsup._types import Array, Integers, Mask
 from addsup.flow._arcs import Arcs
 from addsup.flow._nodes import Graph
 
-# The numbers of convex::Verdict.
-_OPTIMAL, _NOT_SERIES_PARALLEL, _CROSSED_BOUNDS, _UNBALANCED, _BOTTLENECK, _UNBOUNDED = range(6)
 _NAMES_SHOWN = 10
 
 
@@ -39,6 +38,23 @@ class NotSeriesParallelError(ValueError):
     def __init__(self, message: str, nodes: Sequence[Hashable] = ()) -> None:
         super().__init__(message)
         self.nodes = list(nodes)
+
+
+class Network(NamedTuple):
+    """The problem in words, as flow::Network describes it."""
+
+    tail: Integers
+    head: Integers
+    lower: Words
+    upper: Words
+    cost: Words
+    first_kink: Integers
+    kink_flow: Words
+    kink_cost: Words
+    supply: Words
+    amount_tolerance: float
+    cost_tolerance: float
+    terminals: Integers
 
 
 class Solution(NamedTuple):
@@ -107,28 +123,28 @@ def solve(
         widened(words) if wide else words for words in amount_words + cost_words
     )
     lower = _with_infinities(lower, arcs.lower.missing, -(2**63))
-    verdict, places, *columns, left_ray, right_ray = core.solve_flow(
-        graph.tail,
-        graph.head,
-        lower if lower.any() else lower[:0],
-        _with_infinities(upper, arcs.upper.missing, 2**63 - 1),
-        cost,
-        arcs.first_kink,
-        kink_flow,
-        kink_cost,
-        supplies,
-        tolerance,
-        FEW_OPERATIONS.rate(arcs.cost, arcs.kink_cost) if _is_rounded(cost_unit) else 0.0,
-        np.array(terminals, np.int64),
-        threads,
+    network = Network(
+        tail=graph.tail,
+        head=graph.head,
+        lower=lower if lower.any() else lower[:0],
+        upper=_with_infinities(upper, arcs.upper.missing, 2**63 - 1),
+        cost=cost,
+        first_kink=arcs.first_kink,
+        kink_flow=kink_flow,
+        kink_cost=kink_cost,
+        supply=supplies,
+        amount_tolerance=tolerance,
+        cost_tolerance=FEW_OPERATIONS.rate(arcs.cost, arcs.kink_cost) * _is_rounded(cost_unit),
+        terminals=np.array(terminals, np.int64),
     )
+    found = core.solve_flow(network, threads)
     excess, flow, potential, breakpoints, slopes = (
-        c.reshape(-1, 2) if wide else c for c in columns
+        column.reshape(-1, 2) if wide else column
+        for column in (found.excess, found.flow, found.potential, found.breakpoints, found.slopes)
     )
-    if verdict != _OPTIMAL:
-        raise _failure(
-            verdict, places.tolist(), amount_unit.numbers(excess), graph, bool(terminals)
-        )
+    if found.verdict != Verdict.optimal:
+        places = found.places.tolist()
+        raise _failure(found.verdict, places, amount_unit.numbers(excess), graph, bool(terminals))
 
     flows = amount_unit.numbers(flow)
     if amount_unit.exponent is not None:
@@ -137,7 +153,7 @@ def solve(
         flows = flows.clip(
             lows, np.where(arcs.upper.missing, np.inf, arcs.upper.values.astype(float))
         )
-    walls = [] if left_ray else [-math.inf], [] if right_ray else [math.inf]
+    walls = [] if found.left_ray else [-math.inf], [] if found.right_ray else [math.inf]
     return Solution(
         flows,
         _total_cost(arcs, flows, flow, cost, amount_unit, cost_unit),
@@ -206,9 +222,9 @@ def _total_cost(
 
 
 def _failure(
-    verdict: int, places: list[int], excess: Array, graph: Graph, has_terminals: bool
+    verdict: Verdict, places: list[int], excess: Array, graph: Graph, has_terminals: bool
 ) -> ValueError:
-    if verdict == _NOT_SERIES_PARALLEL:
+    if verdict == Verdict.not_series_parallel:
         nodes = [graph.name(node) for node in places]
         shown = ", ".join(map(repr, nodes[:_NAMES_SHOWN])) + ", ..." * (len(nodes) > _NAMES_SHOWN)
         return NotSeriesParallelError(
@@ -218,19 +234,19 @@ def _failure(
             nodes,
         )
     place, amount = places[0], excess.tolist()[0]
-    if verdict == _CROSSED_BOUNDS:
+    if verdict == Verdict.crossed_bounds:
         tail, head = graph.name(graph.tail[place]), graph.name(graph.head[place])
         return InfeasibleError(
             f"no flow is feasible: the lower bound of arc {place}, from {tail!r} to {head!r}, "
             "is above its capacity"
         )
     node = graph.name(place)
-    if verdict == _UNBALANCED:
+    if verdict == Verdict.unbalanced:
         return InfeasibleError(
             f"no flow is feasible: the supplies of node {node!r} and the nodes connected to it "
             f"add up to {amount}, not 0"
         )
-    if verdict == _BOTTLENECK:
+    if verdict == Verdict.bottleneck:
         return InfeasibleError(
             f"no flow is feasible: the bounds of the arcs on the routes through node {node!r} "
             f"miss the flow that they must carry by {abs(amount)}"

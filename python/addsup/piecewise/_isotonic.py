@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import overload
 
 import numpy as np
 
@@ -10,10 +11,28 @@ from addsup._amounts import as_amounts, to_fraction
 from addsup._arrays import check_lengths, native, refuse
 from addsup._core import piecewise as core
 from addsup._input import Pairing, as_floats, as_real
-from addsup._types import Array
+from addsup._types import Amount, Array, Label, Number, Numbers, Pandas
 
 
-def isotonic(y: Any, weights: Any = None, *, quantile: float = 0.5, increasing: bool = True) -> Any:
+@overload
+def isotonic(
+    y: Pandas, weights: Numbers | None = ..., *, quantile: float = ..., increasing: bool = ...
+) -> Pandas: ...
+@overload
+def isotonic(  # type: ignore[overload-overlap]
+    y: Mapping[Label, Number],
+    weights: Numbers | None = ...,
+    *,
+    quantile: float = ...,
+    increasing: bool = ...,
+) -> dict[Label, Amount]: ...
+@overload
+def isotonic(
+    y: Numbers, weights: Numbers | None = ..., *, quantile: float = ..., increasing: bool = ...
+) -> Array: ...
+def isotonic(
+    y: object, weights: Numbers | None = None, *, quantile: float = 0.5, increasing: bool = True
+) -> object:
     """Fit the monotone sequence of least weighted absolute or quantile loss, in O(n log n).
 
     The loss is ``sum(weights * maximum(quantile * r, (quantile - 1) * r))`` with ``r = y - fit``.

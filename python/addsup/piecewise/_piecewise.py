@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Self
+from collections.abc import Mapping
+from typing import Any, Self, overload
 
 import numpy as np
 
 from addsup._arrays import position
 from addsup._core import piecewise as core
+from addsup._core.piecewise import Operation
 from addsup._errors import InfeasibleError, LimitError
 from addsup._input import REAL_TYPES, Data, as_floats, read
 from addsup._results import brief, to_plain
 from addsup._stored import check_format, public
-from addsup._types import Answer, Floats
+from addsup._types import Answer, Floats, Foreign, Label, Number, Numbers, Pandas
 from addsup.piecewise import _points
-from addsup.piecewise._points import CONVOLUTION, RESTRICTION, SCALE, SHIFT, SUM, as_number
+from addsup.piecewise._points import as_number
 
 _FORMAT = 1
 _MOST_PARTS = 2**30
@@ -62,7 +64,12 @@ class ConvexPiecewise:
     _table: tuple[Floats, Floats, Floats] | None
 
     def __init__(
-        self, x: Any, y: Any, *, left_slope: float | None = None, right_slope: float | None = None
+        self,
+        x: Numbers,
+        y: Numbers,
+        *,
+        left_slope: float | None = None,
+        right_slope: float | None = None,
     ) -> None:
         self._function, self._table = _points.from_points(x, y, left_slope, right_slope), None
 
@@ -75,8 +82,8 @@ class ConvexPiecewise:
     @classmethod
     def from_slopes(
         cls,
-        x: Any,
-        slopes: Any,
+        x: Numbers,
+        slopes: Numbers,
         value: float = 0,
         *,
         left_slope: float | None = None,
@@ -121,12 +128,12 @@ class ConvexPiecewise:
     @classmethod
     def sum_all(
         cls,
-        x: Any,
-        y: Any = None,
+        x: Numbers,
+        y: Numbers | None = None,
         *,
-        sizes: Any = None,
-        left_slope: Any = None,
-        right_slope: Any = None,
+        sizes: Numbers | None = None,
+        left_slope: Numbers | Number | None = None,
+        right_slope: Numbers | Number | None = None,
     ) -> Self:
         """Return the sum of many functions, with no Python loop if they come as arrays.
 
@@ -145,24 +152,24 @@ class ConvexPiecewise:
         ConvexPiecewise
             Each function is one leaf for `allocate`. The sum of none is zero everywhere.
         """
-        function = _combine(SUM, x, y, sizes, left_slope, right_slope)
+        function = _combine(Operation.sum, x, y, sizes, left_slope, right_slope)
         return cls.linear(0) if function is None else cls._of(function)
 
     @classmethod
     def convolve_all(
         cls,
-        x: Any,
-        y: Any = None,
+        x: Numbers,
+        y: Numbers | None = None,
         *,
-        sizes: Any = None,
-        left_slope: Any = None,
-        right_slope: Any = None,
+        sizes: Numbers | None = None,
+        left_slope: Numbers | Number | None = None,
+        right_slope: Numbers | Number | None = None,
     ) -> Self:
         """Return the infimal convolution of many functions, given as for `sum_all`.
 
         The convolution of none is zero at zero, and infinite elsewhere.
         """
-        function = _combine(CONVOLUTION, x, y, sizes, left_slope, right_slope)
+        function = _combine(Operation.convolution, x, y, sizes, left_slope, right_slope)
         return cls([0], [0]) if function is None else cls._of(function)
 
     def _columns(self) -> tuple[Floats, Floats, Floats]:
@@ -206,7 +213,15 @@ class ConvexPiecewise:
         ends = self._function.ends()
         return None if ends is None else ends[:2]
 
-    def __call__(self, x: Any) -> Any:
+    @overload
+    def __call__(self, x: Pandas) -> Pandas: ...
+    @overload
+    def __call__(self, x: Mapping[Label, Number]) -> dict[Label, float]: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, x: Number) -> float: ...
+    @overload
+    def __call__(self, x: Numbers) -> Floats: ...
+    def __call__(self, x: object) -> object:
         """Return the value at a number, or the values at an array; ``inf`` outside the domain."""
         if isinstance(x, REAL_TYPES):
             return self._function.value(as_number(x, "x", infinite=True))
@@ -214,7 +229,17 @@ class ConvexPiecewise:
         points = as_floats(given, "x", infinite=True)
         return _shaped_like(given, points, self._function.values(points))
 
-    def slopes_at(self, x: Any) -> tuple[Any, Any]:
+    @overload
+    def slopes_at(self, x: Pandas) -> tuple[Pandas, Pandas]: ...
+    @overload
+    def slopes_at(  # type: ignore[overload-overlap]
+        self, x: Mapping[Label, Number]
+    ) -> tuple[dict[Label, float], dict[Label, float]]: ...
+    @overload
+    def slopes_at(self, x: Number) -> tuple[float, float]: ...
+    @overload
+    def slopes_at(self, x: Numbers) -> tuple[Floats, Floats]: ...
+    def slopes_at(self, x: object) -> tuple[object, object]:
         """Return the slopes just before and just after a number, or each of an array.
 
         A slope is ``-inf`` up to the start of the domain, and ``inf`` from its end on. Those of
@@ -237,7 +262,7 @@ class ConvexPiecewise:
         """
         return self._function.minimum()
 
-    def allocate(self, x: Any) -> Floats:
+    def allocate(self, x: Numbers | Number) -> Floats:
         """Return the optimal argument of every leaf of the expression, from left to right.
 
         A convolution splits its argument between its operands, and a sum gives it to both. The
@@ -277,7 +302,7 @@ class ConvexPiecewise:
         UnboundedError
             If that is minus infinity: one's `left_slope` is above the other's `right_slope`.
         """
-        return self._of(self._function.combine(CONVOLUTION, _unwrap(other, "other")))
+        return self._of(self._function.combine(Operation.convolution, _unwrap(other, "other")))
 
     def conjugate(self) -> Self:
         """Return the convex conjugate: at ``s``, the greatest ``s * x - self(x)``.
@@ -288,7 +313,7 @@ class ConvexPiecewise:
 
     def shift(self, by: float) -> Self:
         """Return the function moved to the right: at ``x``, ``self(x - by)``."""
-        return self._of(self._function.modify(SHIFT, as_number(by, "by"), 0.0))
+        return self._of(self._function.modify(Operation.shift, as_number(by, "by"), 0.0))
 
     def scale(self, factor: float = 1, *, stretch: float = 1) -> Self:
         """Return the function that is ``factor * self(x / stretch)`` at ``x``.
@@ -299,7 +324,7 @@ class ConvexPiecewise:
         factor, stretch = _not_negative(factor, "factor"), as_number(stretch, "stretch")
         if stretch == 0:
             raise ValueError("stretch must not be zero")
-        return self._of(self._function.modify(SCALE, stretch, factor))
+        return self._of(self._function.modify(Operation.scale, stretch, factor))
 
     def restrict(self, lower: float | None = None, upper: float | None = None) -> Self:
         """Return the function made infinite outside these bounds. It may be empty."""
@@ -307,14 +332,16 @@ class ConvexPiecewise:
         high = math.inf if upper is None else as_number(upper, "upper", infinite=True)
         if low == math.inf or high == -math.inf:
             low, high = 1.0, 0.0
-        return self._of(self._function.modify(RESTRICTION, low, high))
+        return self._of(self._function.modify(Operation.restriction, low, high))
 
     def __add__(self, other: ConvexPiecewise | float) -> Self:
         if isinstance(other, ConvexPiecewise):
-            return self._of(self._function.combine(SUM, other._function))
+            return self._of(self._function.combine(Operation.sum, other._function))
         if not isinstance(other, REAL_TYPES):
             return NotImplemented
-        return self._of(self._function.modify(SHIFT, 0.0, as_number(other, "the constant")))
+        return self._of(
+            self._function.modify(Operation.shift, 0.0, as_number(other, "the constant"))
+        )
 
     def __radd__(self, other: float) -> Self:
         return self.__add__(other)
@@ -341,7 +368,7 @@ class ConvexPiecewise:
         plain: dict[str, Any] = to_plain(self._arguments())
         return plain
 
-    def _arguments(self) -> dict[str, Any]:
+    def _arguments(self) -> dict[str, object]:
         ends = {"left_slope": self.left_slope, "right_slope": self.right_slope}
         return {"x": self.x, "y": self.y, **ends}
 
@@ -365,11 +392,11 @@ class ConvexPiecewise:
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         archive = self._function.archive().astype("<f8", copy=False)
         return {"format": _FORMAT, "expression": archive.tobytes()}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         check_format(state.get("format"), _FORMAT, "ConvexPiecewise")
         stored = state.get("expression")
         if not isinstance(stored, bytes) or len(stored) % 8:
@@ -378,20 +405,20 @@ class ConvexPiecewise:
         self._table = None
 
 
-def _not_negative(x: Any, name: str) -> float:
+def _not_negative(x: object, name: str) -> float:
     number = as_number(x, name)
     if number < 0:
         raise ValueError(f"{name} is {x}; a negative one would make the function concave")
     return number
 
 
-def _unwrap(function: Any, name: str) -> core.Function:
+def _unwrap(function: object, name: str) -> core.Function:
     if not isinstance(function, ConvexPiecewise):
         raise TypeError(f"{name} must be a ConvexPiecewise, not {type(function).__name__}")
     return function._function
 
 
-def _combine(operation: int, x: Any, y: Any, *options: Any) -> core.Function | None:
+def _combine(operation: Operation, x: Foreign, y: object, *options: object) -> core.Function | None:
     if y is not None:
         return _points.combine_points(operation, x, y, *options)
     if any(option is not None for option in options):

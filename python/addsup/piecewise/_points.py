@@ -18,8 +18,6 @@ from addsup._input import (
 )
 from addsup._types import Array, Floats
 
-# The numbers of convex::Operation.
-SUM, CONVOLUTION, SHIFT, SCALE, RESTRICTION = range(1, 6)
 _UNLABELLED = (list, tuple, np.ndarray)
 
 
@@ -100,7 +98,12 @@ def from_slopes(
 
 
 def combine_points(
-    operation: int, x: object, y: object, sizes: object, left_slope: object, right_slope: object
+    operation: core.Operation,
+    x: object,
+    y: object,
+    sizes: object,
+    left_slope: object,
+    right_slope: object,
 ) -> core.Function | None:
     """Return the sum or convolution of the functions in arrays, or None if they hold none."""
     x, y = read(x, "x"), read(y, "y")
