@@ -6,19 +6,7 @@ import importlib
 import json
 from pathlib import Path
 
-from bench.peers.measure import Figure, Ratio
-
-FAMILIES = (
-    "summation",
-    "addition",
-    "rounding",
-    "convex",
-    "storage",
-    "trees",
-    "subsets",
-    "command",
-    "stopping",
-)
+from bench.peers.measure import FAMILIES, Figure, Ratio
 
 
 def describe(row: Ratio | Figure) -> str:
@@ -37,18 +25,24 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.peers", description=__doc__)
     parser.add_argument("families", nargs="*", help=f"of {', '.join(FAMILIES)}; all by default")
     parser.add_argument("--only", default="", help="run the cases whose name has this text")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, nargs="+", default=[0], help="one run for each")
     parser.add_argument("--save", type=Path, help="append the rows to this file as JSON lines")
     args = parser.parse_args()
     if unknown := set(args.families) - set(FAMILIES):
         parser.error(f"no family is called {unknown.pop()}")
     for family in args.families or FAMILIES:
         for case in importlib.import_module(f"bench.peers.{family}").CASES:
-            for row in case(args.seed) if args.only in case.__name__ else ():
+            seeds = args.seed if args.only in case.__name__ else []
+            for row in (row for seed in seeds for row in case(seed)):
                 print(describe(row), flush=True)
                 if args.save:
                     with args.save.open("a") as file:
-                        print(json.dumps({"family": family, **dataclasses.asdict(row)}), file=file)
+                        print(
+                            json.dumps(
+                                {"family": family, "case": case.__name__, **dataclasses.asdict(row)}
+                            ),
+                            file=file,
+                        )
 
 
 if __name__ == "__main__":

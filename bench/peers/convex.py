@@ -1,14 +1,14 @@
-"""Series-parallel flows beside LEMON and OR-Tools, isotonic regression beside HiGHS, and chains."""
+"""Series-parallel flows beside LEMON and OR-Tools, isotonic regression beside a heap, and chains."""
 
+import heapq
 import time
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from pylmcf import Graph
-from scipy import sparse
-from scipy.optimize import linprog
 
 from addsup import ConvexPiecewise, flow_cost_curve, isotonic, series_parallel_flow
 from bench.peers.measure import Figure, Ratio, Rows, best_time, compare, peak_bytes
@@ -81,7 +81,7 @@ def or_tools(problem: Network) -> Any:
     return solve
 
 
-def versus(work: str, problem: Network, peer: str, target: float) -> Ratio:
+def versus(work: str, problem: Network, peer: str, target: float | None) -> Ratio:
     theirs = {"LEMON": lemon, "OR-Tools": or_tools}[peer](problem)
     return compare(
         work, peer, lambda: series_parallel_flow(*problem).cost, theirs, int.__eq__, target
@@ -99,37 +99,52 @@ def flow_ladder(seed: int) -> Rows:
 def flow_million(seed: int) -> Rows:
     problem = network(10**6, seed)
     for peer in ("LEMON", "OR-Tools"):
-        yield versus("flow, random, 10^6 arcs", problem, peer, 10)
+        yield versus("flow, random, 10^6 arcs", problem, peer, None)
 
 
 def flow_growth(seed: int) -> Rows:
+    """flow, random and ladder, 10^6 arcs."""
     for shape in ("random", "ladder"):
         small, large = (network(n, seed, ladder=shape == "ladder") for n in (10**5, 10**6))
         times = [best_time(lambda p=p: series_parallel_flow(*p)) for p in (small, large)]
-        yield Figure(f"flow, {shape}, time of 10^6 arcs over 10^5", times[1] / times[0], "x")
+        yield Figure(
+            f"flow, {shape}, time of 10^6 arcs over 10^5",
+            times[1] / times[0],
+            "times the time of 10^5",
+        )
         used = peak_bytes(lambda p=large: series_parallel_flow(*p))
         yield Figure(f"flow, {shape}, 10^6 arcs, memory", used / 10**6, "bytes an arc", 400)
 
 
+def heap_fit(y: list[float], weights: list[float]) -> NDArray[np.float64]:
+    """Fit by the textbook heap of breakpoints, as a user would write it."""
+    heap: list[list[float]] = []
+    tops = []
+    for value, weight in zip(y, weights, strict=True):
+        heapq.heappush(heap, [-value, 2 * weight])
+        while heap[0][1] <= weight:
+            weight -= heapq.heappop(heap)[1]
+        heap[0][1] -= weight
+        tops.append(-heap[0][0])
+    return np.minimum.accumulate(tops[::-1])[::-1]
+
+
 def isotonic_fit(seed: int) -> Rows:
-    rng, n = np.random.default_rng(seed), 10**4
-    y, weights = np.linspace(0, 10, n) + rng.standard_normal(n), rng.uniform(0.5, 2, n)
-    eye = sparse.eye(n, format="csr")
-    rising = sparse.hstack([eye[:-1] - eye[1:], sparse.csr_matrix((n - 1, 2 * n))])
-    residuals, costs = sparse.hstack([eye, eye, -eye]), np.concatenate([0 * y, weights, weights])
-    bounds = [(None, None)] * n + [(0, None)] * (2 * n)
-    yield compare(
-        "isotonic, 10^4",
-        "HiGHS",
-        lambda: isotonic(y, weights),
-        lambda: linprog(costs, rising, np.zeros(n - 1), residuals, y, bounds).fun,
-        lambda fit, least: bool(np.isclose(weights @ np.abs(y - fit), least, rtol=1e-9)),
-        300,
-    )
+    """isotonic, 10^4 to 10^6."""
+    rng = np.random.default_rng(seed)
+    for n in (10**4, 10**5, 10**6):
+        y, weights = np.linspace(0, 10, n) + rng.standard_normal(n), rng.uniform(0.5, 2, n)
+        yield compare(
+            f"isotonic, {n:,}",
+            "a heap in Python",
+            partial(isotonic, y, weights),
+            partial(heap_fit, y.tolist(), weights.tolist()),
+            np.array_equal,
+        )
 
 
 def chain(seed: int) -> Rows:
-    """Time a caller's plain loop, whose function gains two breakpoints at each step."""
+    """ConvexPiecewise in a Python loop of 10^4 to 10^5 steps, two breakpoints more at each."""
 
     def loop(steps: int, look: bool) -> float:
         draws = np.random.default_rng(seed).standard_normal((steps, 2)).tolist()

@@ -11,6 +11,19 @@ from typing import Any
 
 Call = Callable[[], Any]
 
+FAMILIES = (
+    "summation",
+    "addition",
+    "rounding",
+    "convex",
+    "storage",
+    "trees",
+    "subsets",
+    "input",
+    "command",
+    "stopping",
+)
+
 
 @dataclass(frozen=True)
 class Ratio:

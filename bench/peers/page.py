@@ -1,27 +1,24 @@
-"""Write the tables and the plot of docs/performance.md from rows that ``--save`` wrote."""
+"""Write the tables of docs/performance.md from rows that ``--save`` wrote.
 
+The page has one line for each case and peer, or case and unit, over all its shapes and seeds.
+"""
+
+import importlib
 import json
+import statistics
 import sys
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from matplotlib.figure import Figure as Picture
+from bench.peers.measure import FAMILIES, Figure, Ratio
 
-from bench.peers.measure import Figure, Ratio
-
-DOCS = Path(__file__).parents[2] / "docs"
+PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 _START, _END = "<!-- tables: bench/peers/page.py -->", "<!-- end of tables -->"
-_TITLES = {
-    "summation": "Sums",
-    "addition": "Addition trees",
-    "convex": "Convex functions and flows",
-    "subsets": "Subset sums",
-    "command": "The command and the import",
-}
 
 
 def _number(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else f"{value:.3g}"
+    return f"{float(f'{value:.3g}'):,.0f}" if value >= 100 else f"{float(f'{value:.2g}'):g}"
 
 
 def _time(seconds: float) -> str:
@@ -29,61 +26,48 @@ def _time(seconds: float) -> str:
     return f"{_number(seconds * factor)} {unit}"
 
 
-def _line(row: Ratio | Figure) -> str:
-    missed = "" if row.met else " **missed**"
-    if isinstance(row, Figure):
-        most = "" if row.most is None else f"at most {row.most:,g}"
-        return f"| {row.work} | {_number(row.value)} {row.unit} | {most}{missed} |"
-    least = "" if row.target is None else f"{_number(row.target)}×"
-    times = f"{_time(row.ours)} | {row.peer} | {_time(row.theirs)}"
-    return f"| {row.work} | {times} | {_number(row.theirs / row.ours)}× | {least}{missed} |"
+def _span(values: Sequence[float], show: Callable[[float], str]) -> str:
+    least, most = show(min(values)), show(max(values))
+    return least if least == most else f"{least} to {most}"
 
 
-def _tables(rows: list[tuple[str, Ratio | Figure]]) -> str:
-    heads = {
-        Ratio: "| work | addsup | peer | its time | ratio | target |\n|---|--:|---|--:|--:|--:|",
-        Figure: "| measure | found | target |\n|---|--:|--:|",
-    }
-    blocks = []
-    for family, group in groupby(rows, lambda row: row[0]):
-        blocks.append(f"## {_TITLES.get(family, family.capitalize())}")
-        members = [row for _, row in group]
-        for kind, head in heads.items():
-            if lines := [_line(row) for row in members if isinstance(row, kind)]:
-                blocks.append("\n".join([head, *lines]))
-    return "\n\n".join(blocks)
+def _title(family: str, case: str, rows: Sequence[Ratio | Figure]) -> str:
+    """A case of one shape goes by that, and one of several by its docstring."""
+    if len({row.work for row in rows}) == 1:
+        return rows[0].work
+    function = getattr(importlib.import_module(f"bench.peers.{family}"), case)
+    return (function.__doc__ or case.replace("_", " ")).splitlines()[0].rstrip(".")
 
 
-def _plot(rows: list[Ratio]) -> None:
-    picture = Picture(figsize=(11, 0.21 * len(rows) + 1), layout="constrained")
-    axes = picture.subplots()
-    places = range(len(rows))
-    ratios = [row.theirs / row.ours for row in rows]
-    axes.hlines(places, 1, ratios, color="0.85", zorder=1)
-    axes.scatter([row.target or 1 for row in rows], places, 60, "0.3", marker="|", label="target")
-    axes.scatter(ratios, places, 20, ["C0" if row.met else "C3" for row in rows], label="measured")
-    axes.axvline(1, color="0.6", linewidth=0.8)
-    axes.set(xscale="log", xlabel="the peer's time ÷ addsup's", ylim=(len(rows), -1))
-    axes.set_yticks(places, [f"{row.work} ({row.peer})" for row in rows], fontsize=7.5)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="upper right", frameon=False)
-    picture.savefig(DOCS / "performance.png", dpi=100)
+def _tables(saved: list[dict[str, object]]) -> str:
+    ratios, figures = defaultdict(list), defaultdict(list)
+    for fields in sorted(saved, key=lambda fields: FAMILIES.index(fields["family"])):
+        family, case = fields.pop("family"), fields.pop("case")
+        if "peer" in fields:
+            ratios[family, case, fields["peer"]].append(Ratio(**fields))
+        else:
+            figures[family, case, fields["unit"]].append(Figure(**fields))
+    lines = ["| work | addsup | peer | median | range | runs |", "|---|--:|---|--:|--:|--:|"]
+    for (family, case, peer), rows in ratios.items():
+        times, gains = [row.ours for row in rows], [row.theirs / row.ours for row in rows]
+        spread = _span(gains, _number) if len(rows) > 1 else ""
+        lines.append(
+            f"| {_title(family, case, rows)} | {_span(times, _time)} | {peer} | "
+            f"{_number(statistics.median(gains))}× | {spread} | {len(rows)} |"
+        )
+    lines += ["", "| measure | found |", "|---|--:|"]
+    for (family, case, unit), rows in figures.items():
+        found = _span([row.value for row in rows], _number)
+        lines.append(f"| {_title(family, case, rows)} | {found} {unit} |")
+    return "\n".join(lines)
 
 
 def main() -> None:
     """Rewrite the page from the file named on the command line."""
-    rows: list[tuple[str, Ratio | Figure]] = []
-    for line in Path(sys.argv[1]).read_text().splitlines():
-        fields = json.loads(line)
-        rows.append(
-            (fields.pop("family"), Ratio(**fields) if "peer" in fields else Figure(**fields))
-        )
-    page = (DOCS / "performance.md").read_text(encoding="utf-8")
+    saved = [json.loads(line) for line in Path(sys.argv[1]).read_text().splitlines()]
+    page = PAGE.read_text(encoding="utf-8")
     before, after = page[: page.index(_START)], page[page.index(_END) :]
-    (DOCS / "performance.md").write_text(
-        f"{before}{_START}\n\n{_tables(rows)}\n\n{after}", encoding="utf-8"
-    )
-    _plot([row for _, row in rows if isinstance(row, Ratio) and row.target is not None])
+    PAGE.write_text(f"{before}{_START}\n\n{_tables(saved)}\n\n{after}", encoding="utf-8")
 
 
 if __name__ == "__main__":

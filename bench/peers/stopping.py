@@ -41,9 +41,19 @@ def ctrl_c(seed: int) -> Rows:
     for name, make in (SEARCHES | OTHERS).items():
         limits = {"memory_limit": 2**31} if name in SEARCHES else {}
         waits[name] = longest_deafness(partial(make(np.random.default_rng(seed)), **limits))
+    # Freeing an expression cannot be interrupted, so that call has a row of its own.
+    yield Figure(
+        "wait for Ctrl-C, ConvexPiecewise of 3 million leaves",
+        waits.pop("ConvexPiecewise") * 1e3,
+        "ms",
+        200,
+    )
     worst = max(waits, key=waits.__getitem__)
     yield Figure(
-        f"longest wait for Ctrl-C in {len(waits)} long calls ({worst})", waits[worst], "s", 0.2
+        f"longest wait for Ctrl-C in {len(waits)} other long calls ({worst})",
+        waits[worst],
+        "s",
+        0.2,
     )
 
 

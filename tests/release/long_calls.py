@@ -43,7 +43,7 @@ def _ladder(rng: np.random.Generator) -> Callable[..., Any]:
 
 
 def _convolution(rng: np.random.Generator) -> Callable[..., Any]:
-    ends = np.sort(rng.random((2, 10**6, 2)))
+    ends = np.sort(rng.random((2, 3 * 10**6, 2)))
     return lambda: addsup.ConvexPiecewise.convolve_all(*ends).minimum()
 
 
