@@ -23,7 +23,7 @@ std::vector<double> values(const benchmark::State& state) {
   return x;
 }
 
-double rounded_sum(const std::vector<double>& x) { return sum_over(x, 1); }
+double rounded_sum(const std::vector<double>& x) { return reduce_plain(x, Statistic::sum); }
 
 double exact_sum(const std::vector<double>& x) {
   ExactSum total;

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 FLOATS = [np.float16, np.float32, np.float64]
 MAX = np.finfo(float).max
 SHAPES = ["uniform", "normal", "cents", "ties", "wide", "extreme", "tiny", "holes"]
+SPREADS = [*SHAPES, "offset", "steps"]
 
 
 def nearest(value, dtype):
@@ -36,6 +37,33 @@ def exact_sum(values, dtype, mean=False):
         return np.dtype(dtype).type(sum(odd or values, -0.0))
     top = sum(n << 1075 - d.bit_length() for n, d in map(float.as_integer_ratio, values))
     return nearest(Fraction(top, (len(values) if mean else 1) << 1074), dtype)
+
+
+def nearest_root(value, dtype):
+    """The root to 3,000 binary places, and a last bit that tells whether there are more."""
+    floor = math.isqrt(math.floor(value * 4**3000))
+    return nearest(Fraction(2 * floor + (floor * floor != value * 4**3000), 2**3001), dtype)
+
+
+def variance(values, ddof=0):
+    """By the definition: the mean first, then the squared deviations from it."""
+    values = [Fraction(x) for x in values]
+    mean = sum(values) / len(values)
+    return sum((x - mean) ** 2 for x in values) / (len(values) - ddof)
+
+
+def exact_statistic(name, values, dtype, ddof=0):
+    values = [float(x) for x in values]
+    if name in ("sum", "mean"):
+        return exact_sum(values, dtype, name == "mean")
+    if len(values) <= ddof or not all(map(math.isfinite, values)):
+        return np.dtype(dtype).type(math.nan)
+    # Whole numbers are many times quicker than Fractions.
+    unit = max(x.as_integer_ratio()[1] for x in values)
+    whole, n = [a * (unit // b) for a, b in map(float.as_integer_ratio, values)], len(values)
+    total = sum(whole)
+    value = Fraction(sum((n * x - total) ** 2 for x in whole), (n * unit) ** 2 * (n - ddof))
+    return (nearest if name == "var" else nearest_root)(value, dtype)
 
 
 def exact_reduce(x, axes, mean=False, keep=None):
@@ -77,6 +105,10 @@ def sample(kind, shape, dtype=np.float64, seed=0):
         )
     elif kind == "tiny":
         x = np.round(x * 3) * float(info.smallest_subnormal)
+    elif kind == "offset":
+        x = (1 + np.round(x * 3) * float(info.eps)) * 1000
+    elif kind == "steps":
+        x = np.cumsum(np.where(rng.random(shape) < 0.1, x, 0), 0)
     elif kind == "holes":
         x = np.where(rng.random(shape) < 0.02, rng.choice([np.nan, np.inf, -np.inf], shape), x)
     return x.astype(dtype)

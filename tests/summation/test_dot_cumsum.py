@@ -72,6 +72,16 @@ def test_long_products_for_any_threads(kind):
         assert_same(addsup.dot(a, b, threads=threads), exact_dot(x, y))
 
 
+@pytest.mark.parametrize("kind", ["normal", "ties", "cents", "tiny"])
+def test_many_short_rows(kind):
+    x, y = sample(kind, (301, 3)), sample(kind, (3, 2), seed=1)
+    x[::3] = 0
+    expected = np.array([[exact_dot(a, b) for b in y.T] for a in x])
+    for view in layouts(x):
+        assert_same(addsup.dot(view, y), expected)
+        assert_same(addsup.dot(y[:, 1], view.T), expected[:, 1])
+
+
 def test_complex_products():
     x, y = np.array([1e8 + 1 + 1e8j, 2j]), np.array([1e8 - 1 + 1e8j, 3])
     assert addsup.dot(x, y) == complex(-1, 2e16 + 6)

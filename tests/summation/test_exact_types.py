@@ -7,6 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -101,6 +103,50 @@ def test_floats_as_printed(x):
     assert addsup.cumsum(x, decimal=True).tolist() == [nearest(v, x.dtype) for v in running[1:]]
     if x.size:
         assert_same(addsup.mean(x, decimal=True), nearest(running[-1] / x.size, x.dtype))
+
+
+@pytest.mark.parametrize(
+    "odd", [[], [0.1 + 0.2], [1e-7, 123456789012.345], [5e-324, 1e308, -1e308]]
+)
+def test_odd_floats_among_cents(odd):
+    rng = np.random.default_rng(0)
+    x = rng.normal(0, 100, 1500).round(2)
+    x[rng.choice(1500, len(odd), replace=False)] = odd
+    exact = [Fraction(str(value)) for value in x]
+    running = list(itertools.accumulate(exact))
+    for view in layouts(x):
+        assert addsup.sum(view, decimal=True) == float(running[-1])
+    assert addsup.cumsum(x, decimal=True).tolist() == list(map(float, running))
+    columns = [sum(exact[k::3]) for k in range(3)]
+    assert addsup.sum(x.reshape(-1, 3), 0, decimal=True).tolist() == list(map(float, columns))
+    means = addsup.group_mean(x, np.arange(1500) % 3, decimal=True)[1]
+    assert means.tolist() == [float(total / 500) for total in columns]
+    tiled = np.tile(x, 800)
+    assert addsup.mean(tiled, decimal=True, threads=2) == float(running[-1] / 1500)
+
+
+def test_decimal_columns_of_arrow_and_polars():
+    items = [
+        Decimal("0.10"),
+        None,
+        Decimal("92233720368547758.07"),
+        Decimal("92233720368547758.07"),
+    ]
+    given = [item for item in items if item is not None]
+    for x in (pa.array(items, pa.decimal128(30, 2)), pl.Series(items)):
+        assert str(addsup.sum(x, skipna=True)) == str(sum(given))
+        assert addsup.sum(x).is_nan()
+        assert addsup.mean(x, skipna=True) == sum(given) / 3
+        assert addsup.var(x, skipna=True) == addsup.var(given)
+        assert addsup.cumsum(x, skipna=True)[-1] == sum(given)
+        assert addsup.group_sum(x, [0, 0, 1, 1], skipna=True)[1].tolist() == [
+            items[0],
+            2 * items[2],
+        ]
+        assert addsup.rolling(x, 2, min_count=1)[1] == Decimal("0.10")
+        assert addsup.mean(x, weights=x, skipna=True) == addsup.mean(given, weights=given)
+        assert addsup.dot(x[2:], [1, 1]) == 2 * items[2]
+        assert addsup.Accumulator().add(x, skipna=True).value == sum(given)
 
 
 def test_twelve_tenths():

@@ -1,6 +1,8 @@
-"""`group_sum`, against a sum of each group apart."""
+"""`group_sum` and `group_mean`, against a sum of each group apart."""
 
 import math
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,8 @@ def check(x, groups):
     assert keys.tolist() == np.unique(groups).tolist()
     expected = [exact_sum(x[groups == key], x.dtype.type) for key in keys]
     assert_same(sums, np.array(expected, x.dtype.type))
+    expected = [exact_sum(x[groups == key], x.dtype.type, True) for key in keys]
+    assert_same(addsup.group_mean(x, groups)[1], np.array(expected, x.dtype.type))
 
 
 @given(st.data())
@@ -90,7 +94,7 @@ def test_bad_groups_are_named():
     with pytest.raises(ValueError, match="groups has length 1, but x has 2"):
         addsup.group_sum([1.0, 2.0], [1])
     with pytest.raises(ValueError, match="groups must be one-dimensional"):
-        addsup.group_sum([1.0], np.ones((1, 1)))
+        addsup.group_sum([1.0], np.ones((1, 1, 1)))
     with pytest.raises(TypeError, match="groups must hold hashable"):
         addsup.group_sum([1.0], [[1]])
 
@@ -107,6 +111,50 @@ def test_many_distinct_keys_come_out_sorted():
     found, sums = addsup.group_sum(keys, keys)
     assert np.array_equal(found, np.sort(keys), equal_nan=True)
     assert np.array_equal(found, sums, equal_nan=True)
+
+
+@pytest.mark.parametrize("dtype", [float, np.float32, int, object])
+def test_what_is_left_out_does_not_count(dtype):
+    x = np.ma.masked_array(np.array([[1, 2], [9, 4], [5, 9], [9, 9]], dtype))
+    x[x == 9] = np.ma.masked
+    with pytest.warns(RuntimeWarning, match="empty"):
+        keys, means = addsup.group_mean(x, [7, 7, 7, 9])
+    assert keys.tolist() == [7, 9]
+    np.testing.assert_array_equal(means, [[3, 3], [math.nan, math.nan]])
+    assert addsup.group_sum(x, [7, 7, 7, 9])[1].tolist() == [[6, 6], [0, 0]]
+
+
+def test_means_of_other_types():
+    assert addsup.group_mean([1, math.nan, 2], [0, 0, 0], skipna=True)[1].tolist() == [1.5]
+    assert addsup.group_mean([Fraction(1, 3), 1], [0, 0])[1].tolist() == [Fraction(2, 3)]
+    assert addsup.group_mean([Decimal("0.1"), 1], [0, 0])[1].tolist() == [Decimal("0.55")]
+    assert addsup.group_mean([0.1, 0.2], [0, 0], decimal=True)[1].tolist() == [0.15]
+    assert addsup.group_mean([1j, 2], [0, 0])[1].tolist() == [1 + 0.5j]
+    frame = pd.DataFrame({"key": ["b", "a", "b"], "u": [1.0, 2, 4]})
+    pd.testing.assert_series_equal(
+        addsup.group_mean(frame.u, frame.key)[1], frame.groupby("key").u.mean()
+    )
+
+
+@pytest.mark.parametrize("width", [1, 3, 12])
+def test_key_columns_group_as_their_tuples_do(width):
+    rng = np.random.default_rng(width)
+    pools = [
+        pd.Series(["b", "a", None, "c"], dtype="string"),
+        pd.Series([2**63 - 2, 2**63 - 4000]),
+        pd.Series([0.5, -0.0, 0.0, math.nan]),
+        pd.Series(pd.Categorical(["x", "z"], ["z", "y", "x"])),
+        pd.Series(pd.to_datetime(["2024-02-01", "2024-01-01"])),
+        pd.Series(["q", "p"], dtype=object),
+        *[pd.Series([-1000, 3000])] * 6,
+    ]
+    picks = (pool.iloc[rng.integers(len(pool), size=300)] for pool in pools[:width])
+    keys = pd.concat([pick.reset_index(drop=True) for pick in picks], axis=1)
+    x = rng.integers(1000, size=300)
+    found, sums = addsup.group_sum(x, keys)
+    expected = addsup.group_sum(x, list(keys.itertuples(index=False, name=None)))
+    assert sums.tolist() == expected[1].tolist()
+    assert pd.DataFrame(found.tolist()).equals(pd.DataFrame(expected[0].tolist()))
 
 
 def test_several_keys_with_gaps():

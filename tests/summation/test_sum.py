@@ -166,6 +166,37 @@ def test_complex_parts_are_summed_apart():
     assert addsup.sum(np.ones(3, np.complex64)).dtype == np.complex64
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("kind", ["normal", "ties", "holes"])
+def test_long_narrow_tables_and_complex_numbers(kind, dtype):
+    for width in (2, 3, 6):
+        x = sample(kind, (1301, width), dtype)
+        assert_same(addsup.sum(x, 0), exact_reduce(x, [0]))
+    pairs = x.view(np.result_type(dtype, 1j))
+    for view in layouts(pairs):
+        for axes in ((0,), (0, 1)):
+            found = addsup.mean(view, axes)
+            assert_same(found.real, exact_reduce(pairs.real, axes, True))
+            assert_same(found.imag, exact_reduce(pairs.imag, axes, True))
+
+
+def test_float32_columns_whose_sums_are_ties():
+    x = np.random.default_rng(0).integers(10**5, size=(400, 70))
+    assert_same(addsup.sum(x.astype(np.float32), 0), x.sum(0).astype(np.float32))
+
+
+def test_threads_share_the_rows_of_a_narrow_table():
+    x = sample("normal", (600_000, 2))
+    for call in (addsup.sum, addsup.var, lambda x, *a, **k: addsup.mean(x, *a, weights=x * x, **k)):
+        assert call(x, 0, threads=3).tolist() == [call(column.copy()) for column in x.T]
+
+
+def test_lists_keep_their_types():
+    assert_same(addsup.sum((1, 0.5, -0.0)), 1.5)
+    assert_same(addsup.sum([1, 2]), np.int64(3))
+    assert_same(addsup.mean([2**53 + 1, 0.0, -(2**53)]), 1 / 3)
+
+
 def test_a_memory_map_is_not_copied(tmp_path):
     x = np.lib.format.open_memmap(tmp_path / "x.npy", "w+", ">f4", (1000, 2000))
     x[:] = 0.25

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <bit>
+#include <cassert>
 #include <cmath>
 #include <cstdint>
 #include <span>
@@ -11,7 +12,8 @@
 
 namespace addsup::addition {
 
-struct Node {
+// A term or a partial sum, and the number of its node.
+struct Operand {
   double value;
   std::int32_t id;
 };
@@ -23,7 +25,8 @@ class TreeBuilder {
       : out_(children.empty() ? nullptr : children.data()),
         next_(static_cast<std::int32_t>(terms)) {}
 
-  Node join(Node a, Node b) {
+  Operand join(Operand a, Operand b) {
+    assert(a.id != b.id && a.id < next_ && b.id < next_);
     if (out_ != nullptr) {
       *out_++ = a.id;
       *out_++ = b.id;
@@ -35,10 +38,11 @@ class TreeBuilder {
 
   // Joins leaf(0) ... leaf(count - 1), none deeper than ceil(log2 count). Needs count > 0.
   template <class Leaf>
-  Node balanced(std::size_t count, const Leaf& leaf, Pacer& pacer) {
+  Operand balanced(std::size_t count, const Leaf& leaf, Pacer& pacer) {
+    assert(count > 0);
     // A binary counter: waiting[k] is a full subtree of 2^k leaves.
-    std::array<Node, 32> waiting;
-    const auto carry = [&](Node node, std::size_t first, int level) {
+    std::array<Operand, 32> waiting;
+    const auto carry = [&](Operand node, std::size_t first, int level) {
       for (; (first >> level & 1) != 0; ++level) node = join(waiting[level], node);
       waiting[level] = node;
     };
@@ -46,18 +50,18 @@ class TreeBuilder {
     for (; i + 8 <= count; i += 8) {
       pacer.poll(8);
       const auto pair = [&](std::size_t k) {
-        const Node first = leaf(k);
+        const Operand first = leaf(k);
         return join(first, leaf(k + 1));
       };
       const auto four = [&](std::size_t k) {
-        const Node first = pair(k);
+        const Operand first = pair(k);
         return join(first, pair(k + 2));
       };
-      const Node first = four(i);
+      const Operand first = four(i);
       carry(join(first, four(i + 4)), i, 3);
     }
     for (; i < count; ++i) carry(leaf(i), i, 0);
-    Node root = waiting[std::countr_zero(count)];
+    Operand root = waiting[std::countr_zero(count)];
     for (count &= count - 1; count != 0; count &= count - 1) {
       root = join(waiting[std::countr_zero(count)], root);
     }
@@ -74,6 +78,7 @@ class TreeBuilder {
 };
 
 // The tree of least cost, by dynamic programming over subsets; also sets that cost.
-Node optimal_tree(std::span<const double> x, TreeBuilder& builder, double& least, Budget& budget);
+Operand optimal_tree(std::span<const double> x, TreeBuilder& builder, double& least,
+                     Budget& budget);
 
 }  // namespace addsup::addition

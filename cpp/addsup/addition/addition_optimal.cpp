@@ -40,7 +40,8 @@ void for_each_split(std::uint32_t subset, const Visit& visit) {
 
 }  // namespace
 
-Node optimal_tree(std::span<const double> x, TreeBuilder& builder, double& least, Budget& budget) {
+Operand optimal_tree(std::span<const double> x, TreeBuilder& builder, double& least,
+                     Budget& budget) {
   Pacer pacer(budget);
   const std::uint32_t all = (std::uint32_t{1} << x.size()) - 1;
   std::vector<double> cost(all + 1);
@@ -71,11 +72,11 @@ Node optimal_tree(std::span<const double> x, TreeBuilder& builder, double& least
     });
     subsets.insert(subsets.end(), {subset ^ best, best});
   }
-  std::vector<Node> nodes(subsets.size());
+  std::vector<Operand> nodes(subsets.size());
   for (std::size_t k = subsets.size(); k-- > 0;) {
     const int leaf = std::countr_zero(subsets[k]);
     nodes[k] = std::has_single_bit(subsets[k])
-                   ? Node{x[leaf], leaf}
+                   ? Operand{x[leaf], leaf}
                    : builder.join(nodes[first_child[k]], nodes[first_child[k] + 1]);
   }
   return nodes[0];

@@ -10,6 +10,8 @@ namespace {
 
 // Runs this short are left to one closing insertion sort.
 constexpr std::size_t kShortRun = 24;
+
+// The counts of so many buckets, and a cache line of each, still fit the second cache.
 constexpr int kMostBits = 14;
 
 struct Run {

@@ -2,6 +2,7 @@
 #include "addsup/addition/addition_tree.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <limits>
 #include <stdexcept>
 #include <string>
@@ -18,7 +19,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kUnitRoundoff = 0x1p-53;
 
 struct Built {
-  Node root;
+  Operand root;
   double lower_bound;  // before any allowance for rounding
 };
 
@@ -51,7 +52,8 @@ bool has_mixed_signs(std::span<const double> x, Budget& budget) {
 
 // Huffman's tree over values of one sign, by the two-queue method. id(i) is the node of values[i].
 template <class Id>
-Node huffman(std::span<const double> values, const Id& id, TreeBuilder& builder, Budget& budget) {
+Operand huffman(std::span<const double> values, const Id& id, TreeBuilder& builder,
+                Budget& budget) {
   HugeVector<Ranked> leaves = sort_by_magnitude(values, budget);
   // Zeros whose sign bit differs from the other values' have sorted to the wrong end.
   const auto signed_from =
@@ -64,7 +66,7 @@ Node huffman(std::span<const double> values, const Id& id, TreeBuilder& builder,
   const std::size_t count = leaves.size();
   const std::int32_t first_sum = local.next_id();
   std::size_t leaf = 0, sum = 0;
-  Node root{leaves[0].value(), id(leaves[0].position)};
+  Operand root{leaves[0].value(), id(leaves[0].position)};
   for (std::size_t made = 0; made + 1 < count; ++made) {
     pacer.poll();
     const auto smallest = [&] {
@@ -75,9 +77,9 @@ Node huffman(std::span<const double> values, const Id& id, TreeBuilder& builder,
           take_leaf ? id(taken.position) : first_sum + static_cast<std::int32_t>(sum);
       leaf += take_leaf ? 1 : 0;
       sum += take_leaf ? 0 : 1;
-      return Node{taken.value(), node};
+      return Operand{taken.value(), node};
     };
-    const Node first = smallest();
+    const Operand first = smallest();
     root = local.join(first, smallest());
     leaves[made].bits = std::bit_cast<std::uint64_t>(root.value);
   }
@@ -87,7 +89,7 @@ Node huffman(std::span<const double> values, const Id& id, TreeBuilder& builder,
 
 auto leaves_of(std::span<const double> x, std::size_t first) {
   return [x, first](std::size_t i) {
-    return Node{x[first + i], static_cast<std::int32_t>(first + i)};
+    return Operand{x[first + i], static_cast<std::int32_t>(first + i)};
   };
 }
 
@@ -101,7 +103,7 @@ int usual_levels(std::size_t count) {
 Built grouped(std::span<const double> x, int levels, TreeBuilder& builder, Budget& budget) {
   if (levels == 0) {
     const auto own = [](std::uint32_t i) { return static_cast<std::int32_t>(i); };
-    const Node root = huffman(x, own, builder, budget);
+    const Operand root = huffman(x, own, builder, budget);
     return {root, builder.cost()};
   }
   Pacer pacer(budget);
@@ -111,12 +113,14 @@ Built grouped(std::span<const double> x, int levels, TreeBuilder& builder, Budge
   std::vector<std::int32_t> ids(sums.size());
   for (std::size_t group = 0; group < sums.size(); ++group) {
     const std::size_t first = group * size;
-    const Node node = local.balanced(std::min(size, x.size() - first), leaves_of(x, first), pacer);
+    const Operand node =
+        local.balanced(std::min(size, x.size() - first), leaves_of(x, first), pacer);
     sums[group] = node.value;
     ids[group] = node.id;
   }
   builder = local;
-  const Node root = huffman(sums, [&](std::uint32_t group) { return ids[group]; }, builder, budget);
+  const Operand root =
+      huffman(sums, [&](std::uint32_t group) { return ids[group]; }, builder, budget);
   return {root, builder.cost() - levels * std::abs(root.value)};
 }
 
@@ -131,19 +135,19 @@ Built matched(std::span<const double> x, TreeBuilder& builder, Budget& budget) {
   const std::size_t singles = x.size() - 2 * pairs;
   const std::size_t first_single = positives > pairs ? 0 : positives;
   const auto node = [&](std::size_t rank) {
-    return Node{sorted[rank].value(), static_cast<std::int32_t>(sorted[rank].position)};
+    return Operand{sorted[rank].value(), static_cast<std::int32_t>(sorted[rank].position)};
   };
   Pacer pacer(budget);
   double magnitudes = 0;
   const auto next = [&](std::size_t i) {
     const std::size_t from_top = singles + pairs - i;
-    const Node made = i < singles
-                          ? node(first_single + i)
-                          : builder.join(node(positives - from_top), node(x.size() - from_top));
+    const Operand made = i < singles
+                             ? node(first_single + i)
+                             : builder.join(node(positives - from_top), node(x.size() - from_top));
     magnitudes += std::abs(made.value) / 2;
     return made;
   };
-  const Node root = builder.balanced(singles + pairs, next, pacer);
+  const Operand root = builder.balanced(singles + pairs, next, pacer);
   return {root, magnitudes};
 }
 
@@ -186,6 +190,7 @@ TreeReport addition_tree(std::span<const double> x, TreeMethod method, int level
                     static_cast<int>(std::bit_width(x.size() - 1)));
   TreeBuilder builder(x.size(), children);
   const auto [root, lower_bound] = build(x, method, levels, mixed, builder, budget);
+  assert(static_cast<std::size_t>(root.id) == 2 * x.size() - 2);
   const double cost = builder.cost();
   if (!std::isfinite(cost)) {
     throw LimitError(

@@ -1,15 +1,18 @@
-// Problem: order the additions of n floats so that the worst-case rounding error is small. Each
-// addition errs by at most 2^-53 of its result, so the cost of a tree is the sum of the magnitudes
-// of its partial sums. The least cost is NP-hard to find when signs are mixed.
+// Orders the additions of n floats so that the worst-case rounding error is small.
 //
-// Invariant: node i < n is x[i], and node n + k adds the earlier nodes children[2k] and
-// children[2k + 1]. The last node is the root.
+// An *addition tree* has the terms as leaves and a partial sum at each other node. Each addition
+// errs by at most 2^-53 of its result, so the *cost* of a tree is the sum of the magnitudes of its
+// partial sums. Node i < n is x[i], and node n + k adds the earlier nodes children[2k] and
+// children[2k + 1]; the last node is the root.
 //
-// Hazards: the error bound holds only over the partial sums as computed, and only if it is itself
-// rounded upward. Algorithm 3 must join its groups by their sums, not their maxima as printed.
+// For terms of one sign Huffman's tree has the least cost, and `grouped` (Algorithm 3) comes near
+// it while sorting only the sums of small groups. With both signs the least cost is NP-hard to
+// find; `matched` (Algorithms 1 and 2) first cancels terms in pairs. Each takes O(n) time and
+// memory.
 //
 // Paper: Kao and Wang, "Linear-time approximation algorithms for computing numerical summation
-// with provably small errors".
+// with provably small errors". Two corrections: Algorithm 3 must join its groups by their sums, not
+// their maxima; and the error bound holds only over the partial sums as computed, rounded upward.
 #pragma once
 
 #include <cstdint>

@@ -8,15 +8,12 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "addsup/amounts/printed.hpp"
 #include "addsup/support/checked.hpp"
 
 namespace addsup {
 namespace {
 
-// 10^22 is the last power of ten that a double holds exactly.
-constexpr int kExactPowers = 22;
-
-constexpr auto kFloatPowers = powers_of<double, kExactPowers>(10);
 constexpr auto kPowers = powers_of<std::int64_t, 18>(10);
 
 template <class Float>
@@ -37,18 +34,6 @@ Decimal print_shortest(Float x) {
   int exponent = 0;
   std::from_chars(at + (at[1] == '+' ? 2 : 1), end, exponent);
   return {x < 0 ? -digits : digits, exponent - count + 1};
-}
-
-// Distinct decimals of up to 15 digits never share a double, so one that converts back to x
-// is the decimal that x prints as.
-bool short_units(double x, int places, std::int64_t& units) {
-  if (places < 0 || places > kExactPowers) return false;
-  const double scaled = x * kFloatPowers[places];
-  if (!(std::abs(scaled) < 1e15)) return false;
-  constexpr double kToInteger = 0x1.8p52;
-  const double whole = (scaled + kToInteger) - kToInteger;
-  units = static_cast<std::int64_t>(whole);
-  return whole / kFloatPowers[places] == x;
 }
 
 // digits / 10^drop, for digits that 10^drop does not divide.

@@ -6,12 +6,29 @@
 
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 
 #include "addsup/amounts/decimal.hpp"
 #include "addsup/support/checked.hpp"
 
 namespace addsup {
+
+// 10^22 is the last power of ten that a double holds exactly.
+inline constexpr int kExactPowers = 22;
+inline constexpr auto kFloatPowers = powers_of<double, kExactPowers>(10);
+
+// Distinct decimals of up to 15 digits never share a double, so one that converts back to x
+// is the decimal that x prints as.
+inline bool short_units(double x, int places, std::int64_t& units) {
+  if (places < 0 || places > kExactPowers) return false;
+  const double scaled = x * kFloatPowers[places];
+  if (!(std::abs(scaled) < 1e15)) return false;
+  constexpr double kToInteger = 0x1.8p52;
+  const double whole = (scaled + kToInteger) - kToInteger;
+  units = static_cast<std::int64_t>(whole);
+  return whole / kFloatPowers[places] == x;
+}
 
 // Equal in value to shortest_decimal(x), but the digits may end in zeros. Needs a finite x >= 0.
 inline Decimal printed_value(double x) {

@@ -2,6 +2,7 @@
 #include "addsup/summation/bulk_sum.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 
@@ -46,6 +47,27 @@ template void BulkSum::add(std::span<const float>);
 template void BulkSum::add(std::span<const double>);
 
 template <class T>
+void BulkSum::add_products(std::span<const T> x, std::span<const T> y) {
+  assert(x.size() == y.size());
+  std::array<double, kBlock> rounded;
+  std::array<double, kBlock> errors;
+  for (std::size_t done = 0; done < x.size(); done += kBlock) {
+    const std::size_t count = std::min(kBlock, x.size() - done);
+    const Split split = ADDSUP_DISPATCH(
+        split_products(x.subspan(done, count), &y[done], rounded.data(), errors.data()));
+    if (split == Split::out_of_range) {
+      for (std::size_t k = done; k < done + count; ++k) total_.add_product(x[k], y[k]);
+      continue;
+    }
+    add(std::span<const double>(rounded.data(), count));
+    if (split == Split::with_errors) add(std::span<const double>(errors.data(), count));
+  }
+}
+
+template void BulkSum::add_products(std::span<const float>, std::span<const float>);
+template void BulkSum::add_products(std::span<const double>, std::span<const double>);
+
+template <class T>
 bool BulkSum::add_if_narrow(std::span<const T> x) {
   if (blocks_to_bin_ > 0) {
     --blocks_to_bin_;
@@ -54,6 +76,7 @@ bool BulkSum::add_if_narrow(std::span<const T> x) {
   Estimate estimate;
   ADDSUP_DISPATCH(add_run(estimate, x, Care::tight));
   const bool exact = add_if_exact(total_, estimate);
+  // Wide data tends to stay wide, so each miss quadruples the wait, up to 255 blocks.
   misses_ = exact ? 0 : std::min<std::size_t>(misses_ + 1, 4);
   blocks_to_bin_ = (std::size_t{1} << (2 * misses_)) - 1;
   return exact;

@@ -1,4 +1,5 @@
-// Feeds long runs of floats to an ExactSum, several times faster than one by one.
+// Feeds long runs of floats, or of their products, to an ExactSum, several times faster than one by
+// one.
 //
 // Most data spans few binades, and one tight SIMD pass proves its own result exact. The rest goes
 // through bins: one integer for each sign and exponent, to which mantissas are added unshifted
@@ -20,6 +21,10 @@ class BulkSum {
 
   template <class T>
   void add(std::span<const T> x);
+
+  // Adds each x[k] * y[k].
+  template <class T>
+  void add_products(std::span<const T> x, std::span<const T> y);
 
   // Call before reading the total.
   void flush();

@@ -1,49 +1,16 @@
-// The SIMD passes that build Estimates and round them.
+// The SIMD passes along one run of neighbouring values.
 #include "addsup/summation/estimate_kernel.hpp"
 
 #include <algorithm>
 #include <array>
 
+#include "addsup/summation/certify.hpp"
 #include "addsup/summation/lanes.hpp"
 #include "addsup/summation/prefetch.hpp"
 
 ADDSUP_KERNEL_BEGIN
 namespace addsup::summation::ADDSUP_ISA {
 namespace {
-
-// Spelled out, so that no constructor is compiled outside this pass's instruction set.
-inline EstimateOf<Lanes> nothing() { return {-Lanes{}, Lanes{}, Lanes{}}; }
-
-// The first `count` values, if there are fewer than the lanes, and `fill` after them.
-template <class T>
-inline Lanes read_some(const T* from, std::size_t count, double fill) {
-  if (count >= kLanes) return read<Lanes>(from);
-#if ADDSUP_AVX2
-  return Lanes{from[0], count > 1 ? from[1] : fill, count > 2 ? from[2] : fill, fill};
-#else
-  return Lanes{from[0], fill};
-#endif
-}
-
-inline void write_some(double* to, std::size_t count, Lanes values) {
-  if (count >= kLanes) return write(to, values);
-  for (std::size_t k = 0; k < count; ++k) to[k] = values[k];
-}
-
-// Writes up to `count` roundings, and returns the lanes that were undecided. The lanes past
-// `count` must hold zero or repeat another.
-inline LaneBits write_rounded(double* to, std::size_t count, const EstimateOf<Lanes>& x,
-                              Format format) {
-  const Lanes values = decided(x, format);
-  write_some(to, count, values);
-  return values != values;
-}
-
-inline bool none(LaneBits marks) {
-  std::int64_t any = 0;
-  for (std::size_t k = 0; k < kLanes; ++k) any |= marks[k];
-  return any == 0;
-}
 
 template <Care kCare>
 inline void collect(Estimate& to, EstimateOf<Lanes> a, EstimateOf<Lanes> b) {
@@ -53,6 +20,12 @@ inline void collect(Estimate& to, EstimateOf<Lanes> a, EstimateOf<Lanes> b) {
   Estimate all = to;
   for (std::size_t k = 0; k < kLanes; ++k) join(all, {a.sum[k], a.error[k], a.doubt[k]});
   to = all;
+}
+
+inline double largest_lane(Lanes sizes) {
+  double largest = 0;
+  for (std::size_t k = 0; k < kLanes; ++k) largest = simd::max(largest, sizes[k]);
+  return largest;
 }
 
 // A long run is read as this many streams, far apart: one core then draws more from memory.
@@ -77,11 +50,9 @@ bool add_level_block(EstimateOf<Lanes>& to, const T* x, std::size_t gap, std::si
   };
   Lanes sizes{};
   for (std::size_t i = 0; i < kSample; i += kLanes) {
-    for (std::size_t k = 0; k < kSums; ++k)
-      sizes = simd::max(sizes, size_of(read<Lanes>(at(k, i))));
+    for (std::size_t k = 0; k < kSums; ++k) sizes = simd::max(sizes, size_of(read(at(k, i))));
   }
-  double largest = 0;
-  for (std::size_t k = 0; k < kLanes; ++k) largest = simd::max(largest, sizes[k]);
+  const double largest = largest_lane(sizes);
   if (!(largest > 0x1p-900 && largest < 0x1p900)) return false;
   const Lanes level = binade_of(simd::broadcast(largest)) * 0x1p12;
   const Lanes start = 1.5 * level;
@@ -93,7 +64,7 @@ bool add_level_block(EstimateOf<Lanes>& to, const T* x, std::size_t gap, std::si
 #pragma GCC unroll 4
     for (std::size_t k = 0; k < kSums; ++k) {
       if (kApart || k % 2 == 0) prefetch(at(k, i));
-      const Lanes value = read<Lanes>(at(k, i));
+      const Lanes value = read(at(k, i));
       const Lanes sum = sums[k] + value;
       errors[k] += minus(value, minus(sum, sums[k]));
       sums[k] = sum;
@@ -101,7 +72,7 @@ bool add_level_block(EstimateOf<Lanes>& to, const T* x, std::size_t gap, std::si
     }
     changed |= (changes[0] | changes[1]) | (changes[2] | changes[3]);
   }
-  if (!none(changed & ~((std::int64_t{1} << 52) - 1))) return false;
+  if (!none((changed & ~((std::int64_t{1} << 52) - 1)) != 0)) return false;
   add<Care::quick>(to,
                    (sums[0] - start) + (sums[1] - start) + (sums[2] - start) + (sums[3] - start));
   add_error<Care::quick>(to, (errors[0] + errors[1]) + (errors[2] + errors[3]));
@@ -115,8 +86,8 @@ inline void add_values(EstimateOf<Lanes>& a, EstimateOf<Lanes>& b, const T* x, s
   std::size_t i = 0;
   for (; i + 2 * kLanes <= n; i += 2 * kLanes) {
     prefetch(x + i);
-    add<kCare>(a, read<Lanes>(x + i));
-    add<kCare>(b, read<Lanes>(x + i + kLanes));
+    add<kCare>(a, read(x + i));
+    add<kCare>(b, read(x + i + kLanes));
   }
   for (; i < n; i += kLanes) add<kCare>(a, read_some(x + i, n - i, -0.0));
 }
@@ -145,16 +116,6 @@ void run(Estimate& to, const T* x, std::size_t n) {
 }
 
 template <class T>
-inline void add_product(EstimateOf<Lanes>& to, Lanes x, Lanes y) {
-  const Lanes product = x * y;
-  add<Care::quick>(to, product);
-  // The product of two floats fits a double.
-  if constexpr (std::is_same_v<T, double>) {
-    add_error<Care::quick>(to, lost_in_product(x, y, product));
-  }
-}
-
-template <class T>
 void products(Estimate& to, const T* x, const T* y, std::size_t n) {
   EstimateOf<Lanes> a = nothing();
   EstimateOf<Lanes> b = nothing();
@@ -164,35 +125,116 @@ void products(Estimate& to, const T* x, const T* y, std::size_t n) {
     prefetch(y + i);
     prefetch(x + half + i);
     prefetch(y + half + i);
-    add_product<T>(a, read<Lanes>(x + i), read<Lanes>(y + i));
-    add_product<T>(b, read<Lanes>(x + half + i), read<Lanes>(y + half + i));
+    add_product<Care::quick, T>(a, read(x + i), read(y + i));
+    add_product<Care::quick, T>(b, read(x + half + i), read(y + half + i));
   }
   for (std::size_t i = 2 * half; i < n; i += kLanes) {
-    add_product<T>(a, read_some(x + i, n - i, -0.0), read_some(y + i, n - i, 0.0));
+    add_product<Care::quick, T>(a, read_some(x + i, n - i, -0.0), read_some(y + i, n - i, 0.0));
   }
   collect<Care::quick>(to, a, b);
-  // Each product may have lost a few times 2^-1074 to underflow; no array holds 2^48 of them.
-  if constexpr (std::is_same_v<T, double>) to.doubt += 0x1p-1022;
+  if constexpr (std::is_same_v<T, double>) to.doubt += kUnderflow;
 }
 
-template <Care kCare, class V, class T>
-inline void column(Estimates to, const Tile<T>& x, std::size_t k) {
-  EstimateOf<V> total{read<V>(to.sum + k), read<V>(to.error + k), V{}};
-  for (std::size_t row = 0; row < x.rows; ++row) {
-    const T* at = x.first + static_cast<std::ptrdiff_t>(row) * x.pitch + k;
-    prefetch(at, 512);
-    add<kCare>(total, read<V>(at));
+template <class T>
+Split split(const T* x, const T* y, std::size_t n, double* rounded, double* errors) {
+  LaneBits inexact{};
+  LaneBits out_of_range{};
+  for (std::size_t i = 0; i < n; i += kLanes) {
+    prefetch(x + i, 8192);
+    prefetch(y + i, 8192);
+    const Lanes a = read_some(x + i, n - i, 0);
+    const Lanes b = read_some(y + i, n - i, 0);
+    const Lanes product = a * b;
+    const Lanes error = lost_in_product(a, b, product);
+    inexact |= error != 0;
+    out_of_range |= too_small(a, b, product) | ~(size_of(error) < kInfinity);
+    write_some(rounded + i, n - i, product);
+    write_some(errors + i, n - i, error);
   }
-  write(to.sum + k, total.sum);
-  write(to.error + k, total.error);
-  write(to.doubt + k, read<V>(to.doubt + k) + absolute<kCare>(total.doubt));
+  if (!none(out_of_range)) return Split::out_of_range;
+  return none(inexact) ? Split::exact : Split::with_errors;
 }
 
-template <Care kCare, class T>
-void columns(Estimates to, Tile<T> x) {
-  std::size_t k = 0;
-  for (; k + kLanes <= x.width; k += kLanes) column<kCare, Lanes>(to, x, k);
-  for (; k < x.width; ++k) column<kCare, double>(to, x, k);
+// As add_level_block, for deviations and their squares, in a third of the steps of add_deviation.
+// The block is two streams of n values each.
+//
+// Only the squares need a check, and only at the end since their sum never falls. If a lane's 256
+// squares add up to less than reach^2, its deviations add up to at most 16 reach (Cauchy-Schwarz).
+// And each is below reach, so that x - center is exact (Sterbenz) if the center is well above it.
+template <class T>
+bool add_level_deviations(MomentsOf<Lanes>& to, const T* x, std::size_t gap, std::size_t n,
+                          double center) {
+  Lanes sizes{};
+  for (std::size_t i = 0; i < kSample; i += kLanes) {
+    sizes = simd::max(sizes, size_of(read(x + i) - center));
+    sizes = simd::max(sizes, size_of(read(x + gap + i) - center));
+  }
+  const double largest = largest_lane(sizes);
+  if (!(largest > 0x1p-400 && largest < 0x1p400)) return false;
+  const Lanes reach = binade_of(simd::broadcast(largest)) * 64;
+  if (center != 0 && 4 * reach[0] > size_of(center)) return false;
+  const Lanes start = 96 * reach;
+  const Lanes floor = reach * reach;
+  Lanes sums[2] = {start, start};
+  Lanes squares[2] = {floor, floor};
+  Lanes errors[2] = {};
+  Lanes square_errors[2] = {};
+  for (std::size_t i = 0; i < n; i += kLanes) {
+#pragma GCC unroll 2
+    for (std::size_t k = 0; k < 2; ++k) {
+      prefetch(x + k * gap + i);
+      const Lanes value = read(x + k * gap + i) - center;
+      const Lanes sum = sums[k] + value;
+      errors[k] += minus(value, minus(sum, sums[k]));
+      sums[k] = sum;
+      const Lanes total = squares[k] + value * value;
+      square_errors[k] -= remainder_of(total - squares[k], value, value);
+      squares[k] = total;
+    }
+  }
+  if (!none(~((squares[0] < 2 * floor) & (squares[1] < 2 * floor)))) return false;
+  add<Care::quick>(to.first, (sums[0] - start) + (sums[1] - start));
+  add_error<Care::quick>(to.first, errors[0] + errors[1]);
+  add<Care::quick>(to.second, (squares[0] - floor) + (squares[1] - floor));
+  add_error<Care::quick>(to.second, square_errors[0] + square_errors[1]);
+  // A lane has 2^9 errors of at most 2 kRoundoff times its level, each rounded under 2^9 times.
+  to.first.doubt += start * (kRoundoff * 0x1p18);
+  to.second.doubt += floor * (kRoundoff * 0x1p19);
+  return true;
+}
+
+template <class T>
+inline void add_each_deviation(MomentsOf<Lanes>& to, const T* x, std::size_t n, double center) {
+  for (std::size_t i = 0; i < n; i += kLanes) {
+    prefetch(x + i);
+    add_deviation(to, read_some(x + i, n - i, center), simd::broadcast(center));
+  }
+}
+
+template <class T>
+[[gnu::flatten]] void deviations(Moments& to, const T* x, std::size_t n, double center) {
+  MomentsOf<Lanes> total{nothing(), nothing()};
+  const std::size_t gap = n / (2 * kSample) * kSample;
+  for (std::size_t done = 0; done < gap; done += kBlock) {
+    const std::size_t count = simd::min(kBlock, gap - done);
+    if (add_level_deviations(total, x + done, gap, count, center)) continue;
+    add_each_deviation(total, x + done, count, center);
+    add_each_deviation(total, x + gap + done, count, center);
+  }
+  add_each_deviation(total, x + 2 * gap, n - 2 * gap, center);
+  collect<Care::quick>(to.first, total.first, nothing());
+  collect<Care::quick>(to.second, total.second, nothing());
+}
+
+inline void lower(double* counts, std::size_t left, LaneBits marks) {
+  const Lanes before = read_some(counts, left, 0);
+  write_some(counts, left, marks != 0 ? before - 1 : before);
+}
+
+inline std::size_t total_of(LaneBits counts) {
+  std::size_t total = 0;
+  for (std::size_t k = 0; k < kLanes; ++k) total += counts[k];
+  return total;
 }
 
 }  // namespace
@@ -214,31 +256,49 @@ void add_products(Estimate& to, std::span<const float> x, std::span<const float>
   products(to, x.data(), y.data(), x.size());
 }
 
+void add_deviations(Moments& to, std::span<const double> x, double center) {
+  deviations(to, x.data(), x.size(), center);
+}
+
+void add_deviations(Moments& to, std::span<const float> x, double center) {
+  deviations(to, x.data(), x.size(), center);
+}
+
+Split split_products(std::span<const double> x, const double* y, double* rounded, double* errors) {
+  return split(x.data(), y, x.size(), rounded, errors);
+}
+
+Split split_products(std::span<const float> x, const float* y, double* rounded, double* errors) {
+  return split(x.data(), y, x.size(), rounded, errors);
+}
+
 void add_estimate(Estimate& to, const Estimate& other) { join(to, other); }
 
-std::size_t blank_nans(std::span<double> x, double* counts) {
+std::size_t blank_nans(std::span<double> x, double gap, double* counts) {
   LaneBits found{};
   for (std::size_t i = 0; i < x.size(); i += kLanes) {
     const std::size_t left = x.size() - i;
     const Lanes values = read_some(&x[i], left, 0);
     const LaneBits nan = values != values;
     found -= nan;
-    write_some(&x[i], left, nan != 0 ? -Lanes{} : values);
-    if (counts == nullptr) continue;
-    const Lanes before = read_some(counts + i, left, 0);
-    write_some(counts + i, left, nan != 0 ? before - 1 : before);
+    write_some(&x[i], left, nan != 0 ? simd::broadcast(gap) : values);
+    if (counts != nullptr) lower(counts + i, left, nan);
   }
-  std::size_t total = 0;
-  for (std::size_t k = 0; k < kLanes; ++k) total += found[k];
-  return total;
+  return total_of(found);
 }
 
-void add_columns(Estimates to, Tile<double> x, Care care) {
-  (care == Care::tight ? columns<Care::tight, double> : columns<Care::quick, double>)(to, x);
-}
-
-void add_columns(Estimates to, Tile<float> x, Care care) {
-  (care == Care::tight ? columns<Care::tight, float> : columns<Care::quick, float>)(to, x);
+std::size_t fill_gaps(std::span<double> x, const double* present, const double* fills,
+                      std::size_t fill_step, double* counts) {
+  LaneBits found{};
+  for (std::size_t i = 0; i < x.size(); i += kLanes) {
+    const std::size_t left = x.size() - i;
+    const LaneBits gap = read_some(present + i, left, 1) < 1;
+    const Lanes fill = fill_step == 0 ? simd::broadcast(*fills) : read_some(fills + i, left, 0);
+    found -= gap;
+    write_some(&x[i], left, gap != 0 ? fill : read_some(&x[i], left, 0));
+    if (counts != nullptr) lower(counts + i, left, gap);
+  }
+  return total_of(found);
 }
 
 // Only the two running totals are serial; what each step lost is found in lanes afterwards.
@@ -253,15 +313,14 @@ bool add_prefixes(Estimate& to, std::span<const double> x, Format format, double
   for (std::size_t i = n; i < padded; ++i) sums[i + 1] = sum;
   for (std::size_t i = 0; i < n; i += kLanes) {
     prefetch(&x[i]);
-    write(&losses[i], lost_in_sum(read<Lanes>(&sums[i]), read_some(&x[i], n - i, -0.0),
-                                  read<Lanes>(&sums[i + 1])));
+    write(&losses[i],
+          lost_in_sum(read(&sums[i]), read_some(&x[i], n - i, -0.0), read(&sums[i + 1])));
   }
   double error = errors[0] = to.error;
   for (std::size_t i = 0; i < padded; ++i) errors[i + 1] = error += losses[i];
   Lanes doubts{};
   for (std::size_t i = 0; i < n; i += kLanes) {
-    doubts += size_of(
-        lost_in_sum(read<Lanes>(&errors[i]), read<Lanes>(&losses[i]), read<Lanes>(&errors[i + 1])));
+    doubts += size_of(lost_in_sum(read(&errors[i]), read(&losses[i]), read(&errors[i + 1])));
   }
   to.sum = sum;
   to.error = error;
@@ -269,28 +328,12 @@ bool add_prefixes(Estimate& to, std::span<const double> x, Format format, double
   const Lanes doubt = simd::broadcast(to.doubt);
   LaneBits open{};
   for (std::size_t i = 0; i < n; i += kLanes) {
-    const EstimateOf<Lanes> prefix{read<Lanes>(&sums[i + 1]), read<Lanes>(&errors[i + 1]), doubt};
-    open |= write_rounded(out + i, n - i, prefix, format);
+    const EstimateOf<Lanes> prefix{read(&sums[i + 1]), read(&errors[i + 1]), doubt};
+    const Lanes values = certified(prefix, format);
+    write_some(out + i, n - i, values);
+    open |= values != values;
   }
   return none(open);
-}
-
-bool round_each(Estimates x, const double* counts, Format format, std::span<double> out) {
-  LaneBits open{};
-  for (std::size_t i = 0; i < out.size(); i += kLanes) {
-    const std::size_t left = out.size() - i;
-    EstimateOf<Lanes> total{read_some(x.sum + i, left, 0), read_some(x.error + i, left, 0),
-                            read_some(x.doubt + i, left, 0)};
-    if (counts != nullptr) total = divided(total, read_some(counts + i, left, 1));
-    open |= write_rounded(&out[i], left, total, format);
-  }
-  return none(open);
-}
-
-double round_one(const Estimate& x, double count, Format format) {
-  const EstimateOf<Lanes> total{simd::broadcast(x.sum), simd::broadcast(x.error),
-                                simd::broadcast(x.doubt)};
-  return decided(count == 1 ? total : divided(total, simd::broadcast(count)), format)[0];
 }
 
 }  // namespace addsup::summation::ADDSUP_ISA

@@ -1,7 +1,8 @@
-// The SIMD passes that build Estimates and round them. Inputs are aligned to their type.
+// The SIMD passes along one run of neighbouring values. Inputs are aligned to their type.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 
 #include "addsup/summation/estimate.hpp"
@@ -10,14 +11,8 @@
 
 namespace addsup::summation {
 
-// `rows` runs of `width` neighbouring values, each `pitch` values after the last.
-template <class T>
-struct Tile {
-  const T* first;
-  std::ptrdiff_t pitch;
-  std::size_t rows;
-  std::size_t width;
-};
+// What split_products found.
+enum class Split : std::uint8_t { exact, with_errors, out_of_range };
 
 // The most values that add_prefixes takes at a time.
 inline constexpr std::size_t kPrefixBlock = 256;
@@ -27,22 +22,27 @@ ADDSUP_DECLARE_KERNELS(
     void add_run(Estimate& to, std::span<const float> x, Care care);
     void add_products(Estimate& to, std::span<const double> x, std::span<const double> y);
     void add_products(Estimate& to, std::span<const float> x, std::span<const float> y);
+    void add_deviations(Moments& to, std::span<const double> x, double center);
+    void add_deviations(Moments& to, std::span<const float> x, double center);
     void add_estimate(Estimate& to, const Estimate& other);
 
-    // Turns each NaN into -0, lowers its entry of `counts` if given, and returns how many there
+    // Writes each product as its rounded value and the error of that. The two add up to it unless
+    // one is out of range.
+    Split split_products(std::span<const double> x, const double* y, double* rounded,
+                         double* errors);
+    Split split_products(std::span<const float> x, const float* y, double* rounded, double* errors);
+
+    // Turns each NaN into `gap`, lowers its entry of `counts` if given, and returns how many there
     // were.
-    std::size_t blank_nans(std::span<double> x, double* counts);
+    std::size_t blank_nans(std::span<double> x, double gap, double* counts);
 
-    // Adds each column to its own estimate.
-    void add_columns(Estimates to, Tile<double> x, Care care);
-    void add_columns(Estimates to, Tile<float> x, Care care);
+    // Where present[k] is below 1, sets x[k] to fills[k * fill_step] and lowers counts[k] if given.
+    // The step is 0 or 1. Returns how many there were.
+    std::size_t fill_gaps(std::span<double> x, const double* present, const double* fills,
+                          std::size_t fill_step, double* counts);
 
-    // Rounds each prefix of x, counted on from `to`, into `out`. Returns as round_each does.
-    bool add_prefixes(Estimate& to, std::span<const double> x, Format format, double* out);
-
-    // Rounds each estimate, over its count if `counts` is given. Writes NaN where the estimate
-    // leaves the rounding open, and returns whether it never did.
-    bool round_each(Estimates x, const double* counts, Format format, std::span<double> out);
-    double round_one(const Estimate& x, double count, Format format);)
+    // Rounds each prefix of x, counted on from `to`, into `out`. Writes NaN where a prefix is open,
+    // and returns whether none was.
+    bool add_prefixes(Estimate& to, std::span<const double> x, Format format, double* out);)
 
 }  // namespace addsup::summation

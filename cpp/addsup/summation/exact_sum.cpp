@@ -1,7 +1,7 @@
 // Carrying, merging and rounding of an ExactSum.
 #include "addsup/summation/exact_sum.hpp"
 
-#include <cmath>
+#include <cstdlib>
 #include <limits>
 
 #include "addsup/support/checked.hpp"
@@ -10,36 +10,13 @@ namespace addsup::summation {
 namespace {
 
 constexpr std::int64_t kBase = std::int64_t{1} << 32;
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
-// Rounds bits * 2^exponent. The top bit is set, and the lowest is set if anything was cut off.
-double round_bits(std::uint64_t bits, int exponent, Format format) {
-  const int last_place = std::max(exponent + 63, format.least_exponent) - format.precision + 1;
-  const int dropped = last_place - exponent;
-  if (dropped > 64) return 0;
-  const UInt128 wide = bits;
-  const UInt128 below_half = (UInt128{1} << (dropped - 1)) - 1;
-  const auto kept =
-      static_cast<std::int64_t>((wide + below_half + ((wide >> dropped) & 1)) >> dropped);
-  const double value = std::ldexp(static_cast<double>(kept), last_place);
-  return value > format.largest ? kInfinity : value;
-}
 
 }  // namespace
 
-void ExactSum::add_unusual(double x) {
-  if (x == 0) {
-    flags_ |= std::signbit(x) ? kMinusZero : kOtherFinite;
-  } else if (std::isnan(x)) {
-    flags_ |= kNotANumber;
-  } else {
-    flags_ |= x > 0 ? kPlusInfinity : kMinusInfinity;
-  }
-}
-
 void ExactSum::add_product(double x, double y) {
   if (!is_plain(x) || !is_plain(y)) [[unlikely]] {
-    return add_unusual(x * y);
+    flags_ |= flag_of(x * y);
+    return;
   }
   const Parts a = parts_of(x);
   const Parts b = parts_of(y);
@@ -52,6 +29,8 @@ void ExactSum::add_product(double x, double y) {
 void ExactSum::merge(std::span<const std::int64_t> digits, int low, std::uint8_t flags) {
   flags_ |= flags;
   if (digits.empty()) return;
+  low -= kLowest;
+  assert(low >= 0 && low + digits.size() <= kLimbs);
   for (std::size_t k = 0; k < digits.size(); ++k) limbs_[low + k] += digits[k];
   low_ = std::min(low_, low);
   high_ = std::max(high_, low + static_cast<int>(digits.size()));
@@ -60,7 +39,7 @@ void ExactSum::merge(std::span<const std::int64_t> digits, int low, std::uint8_t
 
 void ExactSum::merge(ExactSum& other) {
   const auto theirs = other.digits();
-  merge(theirs, other.low_, other.flags_);
+  merge(theirs, other.low(), other.flags_);
 }
 
 void ExactSum::clear() {
@@ -103,10 +82,17 @@ std::span<const std::int64_t> ExactSum::digits() {
   return std::span(limbs_).subspan(low_, high_ - low_);
 }
 
+Natural ExactSum::magnitude() {
+  if (digits().empty() || limbs_[high_ - 1] > 0) return Natural(digits());
+  negate();
+  const Natural size(digits());
+  negate();
+  return size;
+}
+
 double ExactSum::round(Format format, std::uint64_t divisor) {
-  constexpr int kBoth = kPlusInfinity | kMinusInfinity;
-  if (divisor == 0 || flags_ >= kBoth) return std::numeric_limits<double>::quiet_NaN();
-  if (!finite()) return (flags_ & kPlusInfinity) != 0 ? kInfinity : -kInfinity;
+  if (divisor == 0) return std::numeric_limits<double>::quiet_NaN();
+  if (!finite()) return infinity_or_nan(flags_);
   if (digits().empty()) return flags_ == kMinusZero ? -0.0 : 0.0;
   if (limbs_[high_ - 1] > 0) return round_positive(format, divisor);
   negate();
@@ -130,7 +116,7 @@ double ExactSum::round_positive(Format format, std::uint64_t divisor) const {
   const int extra = 64 - std::countl_zero(static_cast<std::uint64_t>(quotient >> 64));
   const auto bits = static_cast<std::uint64_t>(quotient >> extra);
   const bool cut = rest != 0 || k > low_ || UInt128{bits} << extra != quotient;
-  return round_bits(bits | (cut ? 1 : 0), 32 * (k - kUnitLimb) + extra, format);
+  return round_bits(bits | (cut ? 1 : 0), 32 * (k + kLowest) + extra, format);
 }
 
 }  // namespace addsup::summation

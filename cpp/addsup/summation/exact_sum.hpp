@@ -1,6 +1,6 @@
 // A sum of doubles, and of products of two doubles, with no rounding until it is read.
 //
-// The value is the sum of limb[k] * 2^(32 * (k - kUnitLimb)), and limbs outside [low, high) are
+// The value is the sum of limb[k] * 2^(32 * (k + kLowest)), and limbs outside [low, high) are
 // zero. A term adds less than 2^32 to each limb it touches, so carries can wait for 2^30 terms.
 // The range holds 2^64 products of any size. Infinities, NaN and the sign of zero live in flags.
 #pragma once
@@ -8,30 +8,25 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cassert>
 #include <cstdint>
 #include <span>
 
+#include "addsup/summation/flags.hpp"
 #include "addsup/summation/format.hpp"
+#include "addsup/summation/natural.hpp"
 
 namespace addsup::summation {
 
-// Flags merge by bitwise or. A zero sum is -0 when the only flag is kMinusZero.
-enum Flag : std::uint8_t {
-  kMinusZero = 1,
-  kOtherFinite = 2,
-  kPlusInfinity = 4,
-  kMinusInfinity = 8,
-  kNotANumber = 16,
-};
-
 class ExactSum {
  public:
-  static constexpr int kUnitLimb = 68;
+  static constexpr int kLowest = -68;
   static constexpr int kLimbs = 140;
 
   void add(double x) {
     if (!is_plain(x)) [[unlikely]] {
-      return add_unusual(x);
+      flags_ |= flag_of(x);
+      return;
     }
     const Parts parts = parts_of(x);
     add_scaled(parts.mantissa, parts.exponent, x < 0);
@@ -41,8 +36,9 @@ class ExactSum {
 
   // Adds or subtracts magnitude * 2^exponent.
   void add_scaled(std::uint64_t magnitude, int exponent, bool negative) {
-    const int place = exponent + 32 * kUnitLimb;
+    const int place = exponent - 32 * kLowest;
     const int limb = place >> 5;
+    assert(limb >= 0 && limb + 3 <= kLimbs);
     const int shift = place & 31;
     const std::int64_t sign = 1 - 2 * static_cast<std::int64_t>(negative);
     const std::uint64_t upper = magnitude >> (32 - shift);
@@ -65,11 +61,13 @@ class ExactSum {
   // The value over `divisor`, rounded once: to nearest, ties to even. NaN if the divisor is 0.
   [[nodiscard]] double round(Format format, std::uint64_t divisor = 1);
 
-  // The limbs from low() up, each below 2^32 in size. Only the last may be negative.
+  // The value is the sum of digits()[k] * 2^(32 (low() + k)). Each digit is below 2^32 in size, and
+  // only the last may be negative. Call digits() or magnitude() before low().
   [[nodiscard]] std::span<const std::int64_t> digits();
-  [[nodiscard]] int low() const { return low_; }
+  [[nodiscard]] Natural magnitude();
+  [[nodiscard]] int low() const { return low_ + kLowest; }
   [[nodiscard]] std::uint8_t flags() const { return flags_; }
-  [[nodiscard]] bool finite() const { return flags_ < kPlusInfinity; }
+  [[nodiscard]] bool finite() const { return all_finite(flags_); }
 
  private:
   static constexpr int kMostPending = 1 << 29;
@@ -91,7 +89,6 @@ class ExactSum {
     return {(bits & (kLeadingBit - 1)) | (field != 0 ? kLeadingBit : 0), std::max(field, 1) - 1075};
   }
 
-  void add_unusual(double x);
   void carry();
   void negate();
   [[nodiscard]] double round_positive(Format format, std::uint64_t divisor) const;

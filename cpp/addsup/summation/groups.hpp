@@ -1,26 +1,30 @@
-// Correctly rounded sums by group, and the numbering of groups by their keys.
+// Correctly rounded sums and means by group.
 //
-// Each group keeps one tight Estimate, in 32 bytes. Groups left open are summed exactly afterwards,
-// one at a time, from a list of their values.
+// Each group keeps one tight Estimate and a count, in 32 bytes. Groups left open are summed exactly
+// afterwards, one at a time, from a list of their values.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "addsup/summation/source.hpp"
+#include "addsup/summation/statistic.hpp"
 #include "addsup/support/budget.hpp"
 
 namespace addsup::summation {
 
-// Writes the sum of each group, where value i is in group codes[i] - first. A group with no
-// value gets +0 and a false `seen`. Throws std::invalid_argument for a code out of range.
-void sum_groups(const Source& source, Axis along, std::span<const std::int64_t> codes,
-                std::int64_t first, std::span<double> sums, std::span<bool> seen, Budget& budget);
+// Value i is in group codes[i] - first.
+struct Grouping {
+  Source source;
+  Axis along;
+  std::span<const std::int64_t> codes;
+  std::int64_t first = 0;
+  Measure measure = {};  // a sum or a mean
+};
 
-// Numbers keys of `width` bytes each by first appearance, and returns where each first appears.
-std::vector<std::int64_t> number_keys(const char* keys, std::size_t width,
-                                      std::span<std::int64_t> codes, Budget& budget);
+// Writes each group's statistic, and how many of its values are no gap; that count is -1 for a
+// group with no row at all. Throws std::invalid_argument for a code out of range.
+void reduce_groups(const Grouping& job, std::span<double> out, std::span<std::int64_t> counts,
+                   Budget& budget);
 
 }  // namespace addsup::summation

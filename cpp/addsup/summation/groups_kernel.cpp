@@ -7,9 +7,10 @@
 ADDSUP_KERNEL_BEGIN
 namespace addsup::summation::ADDSUP_ISA {
 
-bool add_to_groups(std::span<Group> groups, std::span<const double> x, const std::int64_t* codes,
-                   std::int64_t first) {
+bool add_to_groups(std::span<Group> groups, std::span<const double> x, const double* present,
+                   const std::int64_t* codes, std::int64_t first) {
   constexpr std::size_t kAhead = 24;
+  // So many groups fill half a megabyte, and begin to miss the second cache.
   const bool scattered = groups.size() > (std::size_t{1} << 14);
   const auto offset = static_cast<std::uint64_t>(first);
   for (std::size_t i = 0; i < x.size(); ++i) {
@@ -20,7 +21,7 @@ bool add_to_groups(std::span<Group> groups, std::span<const double> x, const std
     const std::uint64_t code = static_cast<std::uint64_t>(codes[i]) - offset;
     if (code >= groups.size()) return false;
     add<Care::tight>(groups[code].total, x[i]);
-    groups[code].seen = true;
+    groups[code].count += present == nullptr ? 1 : present[i];
   }
   return true;
 }

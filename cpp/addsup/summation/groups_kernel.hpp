@@ -9,14 +9,16 @@
 
 namespace addsup::summation {
 
-// Padded so that none straddles a cache line.
+// Aligned so that none straddles a cache line.
 struct alignas(32) Group {
   Estimate total;
-  bool seen = false;
+  double count = -0.0;  // of values that are no gap; a gap adds +0, so -0 means no row at all
 };
 
-// Returns false, and stops, at a code that names no group.
+// present[k] is 0 for a gap and else 1; without it there are none. Returns false, and stops, at a
+// code that names no group.
 ADDSUP_DECLARE_KERNELS(bool add_to_groups(std::span<Group> groups, std::span<const double> x,
-                                          const std::int64_t* codes, std::int64_t first);)
+                                          const double* present, const std::int64_t* codes,
+                                          std::int64_t first);)
 
 }  // namespace addsup::summation

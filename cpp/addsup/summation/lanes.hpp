@@ -1,4 +1,4 @@
-// Error-free arithmetic on Estimates, alike for a double and a vector. Private to the kernels.
+// Error-free arithmetic that adds terms to Estimates, in vectors. Private to the kernels.
 #pragma once
 
 #include <cstdint>
@@ -6,7 +6,6 @@
 #include <type_traits>
 
 #include "addsup/summation/estimate.hpp"
-#include "addsup/summation/format.hpp"
 #include "addsup/support/simd.hpp"
 
 ADDSUP_KERNEL_BEGIN
@@ -16,7 +15,7 @@ using Lanes = simd::Vector<double>;
 using LaneBits = simd::Vector<std::int64_t>;
 inline constexpr std::size_t kLanes = simd::kLanes<double>;
 inline constexpr double kRoundoff = 0x1p-53;
-inline constexpr double kUndecided = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double kOpen = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 inline double size_of(double x) { return __builtin_fabs(x); }
@@ -25,23 +24,64 @@ inline Lanes size_of(Lanes x) { return (Lanes)((LaneBits)x & INT64_MAX); }
 // The largest power of two that is not above the size of a normal x.
 inline Lanes binade_of(Lanes x) { return (Lanes)((LaneBits)x & (std::int64_t{0x7ff} << 52)); }
 
-template <class V, class T>
-inline V read(const T* from) {
-  if constexpr (std::is_same_v<V, double>) {
-    return *from;
-  } else if constexpr (std::is_same_v<T, double>) {
-    return simd::load(from);
-  } else {
+inline Lanes read(const double* from) { return simd::load(from); }
+inline Lanes read(const float* from) {
 #if ADDSUP_AVX2
-    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+  return _mm256_cvtps_pd(_mm_loadu_ps(from));
 #else
-    return V{from[0], from[1]};
+  return Lanes{from[0], from[1]};
 #endif
-  }
 }
 
-inline void write(double* to, double x) { *to = x; }
 inline void write(double* to, Lanes x) { simd::store(to, x); }
+
+// The first `count` values, if there are fewer than the lanes, and `fill` after them.
+template <class T>
+inline Lanes read_some(const T* from, std::size_t count, double fill) {
+  if (count >= kLanes) return read(from);
+#if ADDSUP_AVX2
+  return Lanes{from[0], count > 1 ? from[1] : fill, count > 2 ? from[2] : fill, fill};
+#else
+  return Lanes{from[0], fill};
+#endif
+}
+
+inline void write_some(double* to, std::size_t count, Lanes values) {
+  if (count >= kLanes) return write(to, values);
+  for (std::size_t k = 0; k < count; ++k) to[k] = values[k];
+}
+
+// from[offsets[0]], from[offsets[1]], ...
+template <class T>
+inline Lanes read_scattered(const T* from, const std::ptrdiff_t* offsets) {
+#if ADDSUP_AVX2
+  return Lanes{from[offsets[0]], from[offsets[1]], from[offsets[2]], from[offsets[3]]};
+#else
+  return Lanes{from[offsets[0]], from[offsets[1]]};
+#endif
+}
+
+inline EstimateOf<Lanes> read(const MomentTable::Estimates& from, std::size_t k) {
+  return {simd::load(&from.sum[k]), simd::load(&from.error[k]), simd::load(&from.doubt[k])};
+}
+
+inline void write(MomentTable::Estimates& to, std::size_t k, const EstimateOf<Lanes>& x) {
+  write(&to.sum[k], x.sum);
+  write(&to.error[k], x.error);
+  write(&to.doubt[k], x.doubt);
+}
+
+// Whether no lane of a comparison is true.
+inline bool none(LaneBits marks) {
+#if ADDSUP_AVX2
+  return _mm256_movemask_pd((Lanes)marks) == 0;
+#else
+  return (marks[0] | marks[1]) == 0;
+#endif
+}
+
+// Spelled out, so that no constructor is compiled outside this pass's instruction set.
+inline EstimateOf<Lanes> nothing() { return {-Lanes{}, Lanes{}, Lanes{}}; }
 
 // a - b. The multiply-add units give the same result, and would otherwise stand idle.
 inline double minus(double a, double b) { return a - b; }
@@ -76,6 +116,16 @@ inline Lanes lost_in_product(Lanes a, Lanes b, Lanes product) {
 #endif
 }
 
+// x - a b. Exact where a is the rounded x / b or root of x, unless it underflows.
+inline Lanes remainder_of(Lanes x, Lanes a, Lanes b) {
+#if ADDSUP_AVX2
+  return _mm256_fnmadd_pd(a, b, x);
+#else
+  const Lanes product = a * b;
+  return (x - product) - lost_in_product(a, b, product);
+#endif
+}
+
 // With Care::quick, `doubt` counts in units of kRoundoff.
 template <Care kCare, class V>
 inline void add_error(EstimateOf<V>& to, V x) {
@@ -91,6 +141,22 @@ inline void add(EstimateOf<V>& to, V x) {
   to.sum = sum;
 }
 
+// Adds high + low, where low is as small as an error.
+template <Care kCare>
+inline void add_pair(EstimateOf<Lanes>& to, Lanes high, Lanes low) {
+  if constexpr (kCare == Care::tight) {
+    add<kCare>(to, high);
+    add_error<kCare>(to, low);
+  } else {
+    // The small terms meet first, so that each field waits for one addition and not two.
+    const Lanes sum = to.sum + high;
+    const Lanes small = lost_in_sum(to.sum, high, sum) + low;
+    to.sum = sum;
+    to.error += small;
+    to.doubt += size_of(small) + size_of(to.error);
+  }
+}
+
 // A doubt in absolute terms. Underflow here is harmless: errors are multiples of 2^-1074.
 template <Care kCare, class V>
 inline V absolute(V doubt) {
@@ -104,48 +170,40 @@ inline void join(EstimateOf<V>& to, const EstimateOf<V>& other) {
   to.doubt += other.doubt;
 }
 
-// The estimate over a whole number from 1 to 2^53.
-inline EstimateOf<Lanes> divided(const EstimateOf<Lanes>& x, Lanes count) {
-  const Lanes high = x.error == 0 ? x.sum : x.sum + x.error;
-  const Lanes low = lost_in_sum(x.sum, x.error, high);
-  const Lanes quotient = high / count;
-  const Lanes back = quotient * count;
-  const Lanes remainder = (high - back) - lost_in_product(quotient, count, back);
-  const Lanes rest = remainder + low;
-  const Lanes correction = rest / count;
-  const Lanes again = correction * count;
-  const Lanes doubt = x.doubt + size_of(lost_in_sum(remainder, low, rest)) +
-                      size_of((rest - again) - lost_in_product(correction, count, again));
-  // Dividing must not turn some doubt into none.
-  return {quotient, correction, simd::min(doubt, doubt / count + 0x1p-1022)};
+// Where lost_in_product may have underflowed.
+inline LaneBits too_small(Lanes x, Lanes y, Lanes product) {
+  return (size_of(product) < 0x1p-960) & (x != 0) & (y != 0);
 }
 
-// Rounds to a narrower format by adding and removing a number whose last bit has the right size.
-inline Lanes narrowed(Lanes x, Format format) {
-  const auto least = (Lanes)(LaneBits{} + (std::int64_t{format.least_exponent + 1023} << 52));
-  const Lanes shift = simd::max(binade_of(x), least) *
-                      static_cast<double>(std::int64_t{1} << (53 - format.precision));
-  Lanes size = (size_of(x) + shift) - shift;
-  size = size > format.largest ? simd::broadcast(kInfinity) : size;
-  return (Lanes)((LaneBits)size | ((LaneBits)x & INT64_MIN));
-}
+// Each product may lose a few times 2^-1074 to underflow, and no array holds 2^48 of them.
+inline constexpr double kUnderflow = 0x1p-1022;
 
-// The correctly rounded value where both ends of the estimate round alike, else kUndecided.
-inline Lanes decided(const EstimateOf<Lanes>& x, Format format) {
-  const Lanes high = x.error == 0 ? x.sum : x.sum + x.error;
-  const Lanes low = lost_in_sum(x.sum, x.error, high);
-  const Lanes undecided = simd::broadcast(kUndecided);
-  if (format.bytes == kDouble.bytes) {
-    // The second term covers the rounding of low + reach.
-    const Lanes reach = 3 * x.doubt + size_of(low) * 0x1p-51;
-    const LaneBits alike = high + (low - reach) == high + (low + reach);
-    return (alike | ((x.doubt == 0) & (low == low))) != 0 ? high : undecided;
+// x and y were read from values of type T. With Care::quick the caller allows for kUnderflow.
+template <Care kCare, class T>
+inline void add_product(EstimateOf<Lanes>& to, Lanes x, Lanes y) {
+  const Lanes product = x * y;
+  if constexpr (std::is_same_v<T, float>) {
+    add<kCare>(to, product);  // the product of two floats fits a double
+  } else {
+    add_pair<kCare>(to, product, lost_in_product(x, y, product));
+    if constexpr (kCare == Care::tight) {
+      to.doubt += too_small(x, y, product) != 0 ? simd::broadcast(kUnderflow) : Lanes{};
+    }
   }
-  const Lanes slack = 3 * x.doubt + size_of(low);
-  const Lanes reach = slack == 0 ? slack : slack + size_of(high) * 0x1p-51;
-  const Lanes below = narrowed(high - reach, format);
-  const Lanes above = narrowed(-(-high - reach), format);
-  return (LaneBits)below == (LaneBits)above ? below : undecided;
+}
+
+// Adds x - center and its square, with Care::quick. Values that equal the center add no doubt, so
+// constant data is certified as such.
+inline void add_deviation(MomentsOf<Lanes>& to, Lanes x, Lanes center) {
+  const Lanes high = x - center;
+  const Lanes low = lost_in_sum(x, -center, high);
+  add_pair<Care::quick>(to.first, high, low);
+  const Lanes square = high * high;
+  add_pair<Care::quick>(to.second, square,
+                        lost_in_product(high, high, square) + (high + high) * low);
+  // As |low| <= 2^-53 |high|, dropping low^2 and the two roundings above lose at most 1 + 2 + 3
+  // times 2^-106 of the square. The constant covers underflow.
+  to.second.doubt += high != 0 ? square * 0x1p-50 + 0x1p-900 : Lanes{};
 }
 
 }  // namespace addsup::summation::ADDSUP_ISA

@@ -6,6 +6,9 @@
 #include <stdexcept>
 #include <utility>
 
+#include "addsup/summation/exact_moments.hpp"
+#include "addsup/summation/printed_sum.hpp"
+
 namespace addsup::summation {
 
 PartialsBuilder::PartialsBuilder(std::size_t outputs) : rows_(outputs) {
@@ -13,15 +16,15 @@ PartialsBuilder::PartialsBuilder(std::size_t outputs) : rows_(outputs) {
   partials_.counts.resize(outputs);
 }
 
-void PartialsBuilder::put(std::size_t output, ExactSum& total, std::size_t count) {
-  const auto digits = total.digits();
-  rows_[output] = {packed_.size(), total.low(), static_cast<int>(digits.size())};
+void PartialsBuilder::put(std::size_t output, std::span<const std::int64_t> digits, int low,
+                          std::uint8_t flags, std::size_t count) {
+  rows_[output] = {packed_.size(), low, static_cast<int>(digits.size())};
   packed_.insert(packed_.end(), digits.begin(), digits.end());
-  partials_.flags[output] = count == 0 ? 0 : total.flags();
+  partials_.flags[output] = count == 0 ? 0 : flags;
   partials_.counts[output] = static_cast<std::int64_t>(count);
   if (digits.empty()) return;
-  low_ = std::min(low_, total.low());
-  high_ = std::max(high_, total.low() + rows_[output].size);
+  low_ = std::min(low_, low);
+  high_ = std::max(high_, low + rows_[output].size);
 }
 
 Partials PartialsBuilder::finish(Budget& budget) {
@@ -41,22 +44,36 @@ Partials PartialsBuilder::finish(Budget& budget) {
   return std::move(partials_);
 }
 
-std::vector<double> round_partials(const PartialsView& partials, Format format, bool mean,
-                                   Budget& budget) {
-  const std::size_t outputs = partials.flags.size();
-  if (partials.low < 0 || partials.low + partials.width > ExactSum::kLimbs ||
-      partials.digits.size() != outputs * partials.width || partials.counts.size() != outputs) {
+void PartialsView::check(std::size_t rows, bool printed) const {
+  const int lowest = printed ? PrintedSum::kLowest : ExactSum::kLowest;
+  const int limbs = printed ? PrintedSum::kLimbs : ExactSum::kLimbs;
+  const bool fits = low >= lowest && low <= lowest + limbs &&
+                    width <= static_cast<std::size_t>(lowest + limbs - low);
+  if (!fits || digits.size() != rows * width || flags.size() != rows || counts.size() != rows) {
     throw std::invalid_argument("the partial sums are malformed");
   }
-  std::vector<double> out(outputs);
+}
+
+std::vector<double> round_partials(const PartialsView& first, const PartialsView& second,
+                                   const Measure& measure, Budget& budget) {
+  std::vector<double> out(first.flags.size());
+  const bool both = takes_second(measure.statistic);
+  first.check(out.size(), measure.printed);
+  if (both) second.check(out.size(), false);
   Pacer pacer(budget);
-  ExactSum total;
-  for (std::size_t k = 0; k < outputs; ++k) {
-    const auto row = partials.digits.subspan(k * partials.width, partials.width);
+  ExactMoments total;
+  PrintedSum printed;
+  for (std::size_t k = 0; k < out.size(); ++k, pacer.poll(first.width + 1)) {
+    if (measure.printed) {
+      printed.clear();
+      first.add_row(k, printed);
+      out[k] = printed.round(measure, first.counts[k]);
+      continue;
+    }
     total.clear();
-    total.merge(row, partials.low, partials.flags[k]);
-    out[k] = total.round(format, mean ? partials.counts[k] : 1);
-    pacer.poll();
+    first.add_row(k, total.first);
+    if (both) second.add_row(k, total.second);
+    out[k] = total.round(measure, first.counts[k]);
   }
   return out;
 }

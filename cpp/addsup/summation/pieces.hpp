@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "addsup/summation/estimate_kernel.hpp"
-#include "addsup/summation/exact_sum.hpp"
 #include "addsup/support/threads.hpp"
 
 namespace addsup::summation {
@@ -18,9 +17,14 @@ inline std::size_t tasks_for(std::size_t items, std::size_t each) {
   return (items + each - 1) / each;
 }
 
-inline void merge_into(ExactSum& total, ExactSum& part) { total.merge(part); }
-inline void merge_into(Estimate& total, Estimate& part) {
-  ADDSUP_DISPATCH(add_estimate(total, part));
+template <class Total>
+void merge_into(Total& total, Total& part) {
+  total.merge(part);
+}
+
+inline void merge_into(Moments& total, Moments& part) {
+  ADDSUP_DISPATCH(add_estimate(total.first, part.first));
+  ADDSUP_DISPATCH(add_estimate(total.second, part.second));
 }
 
 // Covers [0, terms) by calls piece(a total, begin, end), and returns the sum of their results.

@@ -9,13 +9,16 @@
 #include <limits>
 
 #include "addsup/summation/bulk_sum.hpp"
+#include "addsup/summation/columns.hpp"
 #include "addsup/summation/estimate_kernel.hpp"
+#include "addsup/summation/printed_sum.hpp"
 
 namespace addsup::summation {
 namespace {
 
 // The total as two doubles and a bound on the rest.
 Estimate estimate_of(ExactSum total) {
+  if (total.flags() == 0) return {};
   Estimate estimate{total.round(kDouble), 0, 0};
   total.add(-estimate.sum);
   estimate.error = total.round(kDouble);
@@ -27,26 +30,45 @@ Estimate estimate_of(ExactSum total) {
 template <class Out>
 class Scanner {
  public:
-  Scanner(const Source& source, Axis along, Out* out, Budget& budget)
-      : source_(source), along_(along), walk_({along}), out_(out), pacer_(budget) {}
+  Scanner(const Scan& job, Out* out, Budget& budget)
+      : job_(job),
+        source_(job.source),
+        along_(job.along),
+        walk_({along_}),
+        out_(out),
+        pacer_(budget) {}
+
+  void printed_line(Place base) {
+    start(base, printed_);
+    std::array<double, kPrefixBlock> gathered;
+    std::array<double, kPrefixBlock> rounded;
+    for (std::size_t done = 0; done < along_.size; done += kPrefixBlock) {
+      const Axis run{std::min(kPrefixBlock, along_.size - done), along_.step};
+      const Place first = base + along_.step * done;
+      const auto x = source_.doubles(first, run, gathered.data());
+      for (std::size_t k = 0; k < run.size; ++k) {
+        printed_.add(x[k]);
+        rounded[k] = printed_.round(job_.measure, 1);
+      }
+      put(first, run, rounded.data());
+    }
+  }
 
   void line(Place base) {
-    Estimate running;
-    exact_.clear();
+    start(base, exact_);
+    Estimate running = job_.before ? estimate_of(exact_) : Estimate{};
     std::size_t exact_terms = 0;
     std::array<double, kPrefixBlock> gathered;
     std::array<double, kPrefixBlock> rounded;
-    const bool in_place = source_.format.bytes == kDouble.bytes && source_.readable(along_.step);
     for (std::size_t done = 0; done < along_.size; done += kPrefixBlock) {
       const std::size_t count = std::min(kPrefixBlock, along_.size - done);
       const Place first = base + along_.step * done;
-      if (!in_place) source_.gather(first, {count, along_.step}, gathered.data());
-      const std::span x(in_place ? source_.at<double>(first) : gathered.data(), count);
-      if (!ADDSUP_DISPATCH(add_prefixes(running, x, source_.format, rounded.data()))) {
+      const auto x = source_.doubles(first, {count, along_.step}, gathered.data());
+      if (!ADDSUP_DISPATCH(add_prefixes(running, x, job_.measure.format, rounded.data()))) {
         catch_up(base, exact_terms, done);
         for (std::size_t k = 0; k < count; ++k) {
           exact_.add(x[k]);
-          if (std::isnan(rounded[k])) rounded[k] = exact_.round(source_.format);
+          if (std::isnan(rounded[k])) rounded[k] = exact_.round(job_.measure.format);
         }
         exact_terms = done + count;
         running = estimate_of(exact_);
@@ -58,17 +80,23 @@ class Scanner {
 
   // Lines that meet an open prefix are done again, one by one.
   void side_by_side(Place base, Axis across) {
-    Columns columns(source_, across, along_.size);
+    Columns columns(source_, source_, Statistic::sum);
+    columns.start(across, along_.size);
+    MomentTable& table = columns.table();
+    for (std::size_t k = 0; job_.before && k < across.size; ++k) {
+      start(base + across.step * k, exact_);
+      table.first.set(k, estimate_of(exact_));
+    }
     std::bitset<Columns::kWidth> open;
     for (std::size_t row = 0; row < along_.size; ++row) {
       const Place first = base + along_.step * row;
       columns.add(first, {1, along_.step}, Care::tight);
-      if (!columns.round(source_.format, false)) {
+      if (!columns.round(job_.measure)) {
         for (std::size_t k = 0; k < across.size; ++k) {
-          if (std::isnan(columns.values()[k])) open.set(k);
+          if (std::isnan(table.values[k])) open.set(k);
         }
       }
-      put(first, across, columns.values());
+      put(first, across, table.values.data());
     }
     if (open.none()) return;
     for (std::size_t k = 0; k < across.size; ++k) {
@@ -77,6 +105,12 @@ class Scanner {
   }
 
  private:
+  template <class Total>
+  void start(Place base, Total& total) const {
+    total.clear();
+    if (job_.before) job_.before->add_row(base.paired, total);
+  }
+
   void catch_up(Place base, std::size_t begin, std::size_t end) {
     // The walk runs through a backward line from its far end.
     const std::size_t from = along_.step.value < 0 ? along_.size - end : begin;
@@ -101,32 +135,35 @@ class Scanner {
     pacer_.poll(run.size);
   }
 
+  const Scan& job_;
   const Source& source_;
   Axis along_;
   Walk walk_;
   Out* out_;
   Pacer pacer_;
   ExactSum exact_;
+  PrintedSum printed_;
 };
 
 }  // namespace
 
 template <class Out>
-void cumulative_sum(const Source& source, const Walk& lines, Axis along, Out* out, Budget& budget) {
-  Scanner<Out> scanner(source, along, out, budget);
-  const Axis across = lines.inner();
-  if (across.size >= 8 && (along.size < 16 || across.step.value < std::abs(along.step.value))) {
-    const std::size_t width = source.readable(across.step) ? Columns::kWidth : 128;
-    lines.for_runs(0, lines.size(), width, [&](Place base, std::size_t count) {
-      scanner.side_by_side(base, {count, across.step});
-    });
-  } else {
-    lines.for_runs(0, lines.size(), 1,
-                   [&](Place base, std::size_t /*one*/) { scanner.line(base); });
-  }
+void cumulative_sum(const Scan& job, Out* out, Budget& budget) {
+  if (job.before) job.before->check(job.lines.size(), job.measure.printed);
+  Scanner<Out> scanner(job, out, budget);
+  const Axis across = job.lines.inner();
+  const bool side_by_side =
+      !job.measure.printed && across.size >= 8 &&
+      (job.along.size < 16 || across.step.value < std::abs(job.along.step.value));
+  const std::size_t width = job.source.readable(across.step) ? Columns::kWidth : 128;
+  job.lines.for_runs(0, job.lines.size(), side_by_side ? width : 1,
+                     [&](Place base, std::size_t count) {
+                       if (side_by_side) return scanner.side_by_side(base, {count, across.step});
+                       job.measure.printed ? scanner.printed_line(base) : scanner.line(base);
+                     });
 }
 
-template void cumulative_sum(const Source&, const Walk&, Axis, float*, Budget&);
-template void cumulative_sum(const Source&, const Walk&, Axis, double*, Budget&);
+template void cumulative_sum(const Scan&, float*, Budget&);
+template void cumulative_sum(const Scan&, double*, Budget&);
 
 }  // namespace addsup::summation

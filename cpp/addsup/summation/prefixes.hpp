@@ -5,13 +5,26 @@
 // exactly at most once, and the time stays linear on any input.
 #pragma once
 
+#include <optional>
+
+#include "addsup/summation/partials.hpp"
 #include "addsup/summation/source.hpp"
 #include "addsup/support/budget.hpp"
 
 namespace addsup::summation {
 
-// Sums along `along` from each place of `lines`. Out is double, or float for narrower formats.
+// Sums run along `along` from each place of `lines`. If there is a `before`, a line counts on from
+// the row of it that Place::paired names.
+struct Scan {
+  Source source;
+  Walk lines;
+  Axis along;
+  Measure measure = {};
+  std::optional<PartialsView> before = {};
+};
+
+// Out is double, or float for narrower formats.
 template <class Out>
-void cumulative_sum(const Source& source, const Walk& lines, Axis along, Out* out, Budget& budget);
+void cumulative_sum(const Scan& job, Out* out, Budget& budget);
 
 }  // namespace addsup::summation

@@ -2,11 +2,15 @@
 #include "addsup/summation/reduce.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <limits>
+#include <mutex>
 
 #include "addsup/summation/bulk_sum.hpp"
-#include "addsup/summation/estimate_kernel.hpp"
+#include "addsup/summation/certify_kernel.hpp"
+#include "addsup/summation/columns.hpp"
+#include "addsup/summation/line.hpp"
 #include "addsup/summation/pieces.hpp"
 #include "addsup/support/threads.hpp"
 
@@ -17,72 +21,14 @@ namespace {
 bool goes_across(const Reduction& job) {
   const Axis across = job.kept.inner();
   const Axis along = job.summed.inner();
-  if (across.size < 2) return false;
-  return job.summed.size() < 48 || (across.step.value < along.step.value && along.size >= 8);
+  if (across.size < 2 || job.measure.printed) return false;
+  return job.summed.size() < Columns::kShortRow ||
+         (across.step.stride() < along.step.stride() && along.size >= 8);
 }
 
-// One output at a time. A sum longer than a task is shared among `threads`.
-class Line {
- public:
-  Line(const Reduction& job, std::size_t threads, Budget& budget)
-      : job_(job), terms_(job.summed.size()), threads_(threads), budget_(budget) {}
-
-  // Returns the count of terms.
-  std::size_t estimate(Place base, Estimate& total) {
-    const auto piece = [&](Estimate& to, std::size_t begin, std::size_t end) {
-      return feed(job_.source, job_.summed, base, begin, end,
-                  [&](auto run) { ADDSUP_DISPATCH(add_run(to, run, care_for(terms_))); });
-    };
-    return in_pieces(total, terms_, threads_, budget_, piece);
-  }
-
-  std::size_t exact(Place base, ExactSum& total) {
-    const auto piece = [&](ExactSum& to, std::size_t begin, std::size_t end) {
-      BulkSum bulk(to);
-      const std::size_t count =
-          feed(job_.source, job_.summed, base, begin, end, [&](auto run) { bulk.add(run); });
-      bulk.flush();
-      return count;
-    };
-    return in_pieces(total, terms_, threads_, budget_, piece);
-  }
-
-  bool has_nan(Place base, Pacer& pacer) const {
-    bool found = false;
-    for (std::size_t begin = 0; begin < terms_ && !found;) {
-      const std::size_t end = std::min(terms_, begin + std::clamp<std::size_t>(begin, 16, kTask));
-      feed(job_.source, job_.summed, base, begin, end, [&](auto run) {
-        found = found || std::ranges::any_of(run, [](double value) { return std::isnan(value); });
-      });
-      pacer.poll(end - begin);
-      begin = end;
-    }
-    return found;
-  }
-
-  // Whether a long sum starts with values so far apart in size that any cancellation would
-  // defeat the estimate. The exact pass alone is then the safer bet.
-  bool looks_wide(Place base) {
-    constexpr std::size_t kSample = 512;
-    if (terms_ < 64 * kSample || job_.source.format.bytes != kDouble.bytes) return false;
-    double largest = 0;
-    std::size_t tiny = 0;
-    feed(job_.source, job_.summed, base, 0, kSample, [&](auto run) {
-      for (const double value : run) largest = std::max(largest, std::abs(value));
-      for (const double value : run) tiny += value != 0 && std::abs(value) < largest * 0x1p-50;
-    });
-    return tiny > kSample / 8;
-  }
-
- private:
-  const Reduction& job_;
-  std::size_t terms_;
-  std::size_t threads_;
-  Budget& budget_;
-};
-
-void add_all_rows(Columns& columns, const Walk& summed, Place base, Care care, Pacer& pacer) {
-  summed.for_runs(0, summed.size(), kBufferSize, [&](Place place, std::size_t rows) {
+void add_rows(Columns& columns, const Walk& summed, Place base, std::size_t begin, std::size_t end,
+              Care care, Pacer& pacer) {
+  summed.for_runs(begin, end, kBufferSize, [&](Place place, std::size_t rows) {
     columns.add(base + place, {rows, summed.inner().step}, care);
     pacer.poll(rows * 16);
   });
@@ -91,134 +37,194 @@ void add_all_rows(Columns& columns, const Walk& summed, Place base, Care care, P
 // Rounds a range of the outputs. Each task has its own.
 class Rounder {
  public:
-  Rounder(const Reduction& job, bool mean, std::span<double> out, std::size_t threads,
-          Budget& budget)
-      : job_(job), mean_(mean), out_(out), line_(job, threads, budget), pacer_(budget) {}
+  Rounder(const Reduction& job, std::span<double> out, std::size_t threads, Budget& budget)
+      : job_(job),
+        terms_(job.summed.size()),
+        out_(out),
+        threads_(threads),
+        budget_(budget),
+        pacer_(budget),
+        line_(job, threads, budget),
+        care_(takes_weights(job.measure.statistic) ? Care::quick : care_for(terms_)) {}
 
   void along(Place base) {
-    if (line_.looks_wide(base)) return exactly(base);
-    Estimate total;
-    const std::size_t count = line_.estimate(base, total);
-    const double divisor = mean_ ? static_cast<double>(count) : 1;
-    const double value = ADDSUP_DISPATCH(round_one(total, divisor, job_.source.format));
-    if (std::isnan(value)) return settle(base, total);
-    put(base, value, count);
+    if (job_.measure.printed) return exactly(base, printed_);
+    if (line_.looks_wide(base)) return exactly(base, exact_);
+    Moments total;
+    const std::size_t count = line_.add(base, total);
+    put(base, ADDSUP_DISPATCH(round_one(total, count, job_.measure)), count, total.first.sum);
   }
 
   void across(Place base, std::size_t width) {
-    const Place step = job_.kept.inner().step;
-    const std::size_t terms = job_.summed.size();
-    Columns columns(job_.source, {width, step}, terms);
-    add_all_rows(columns, job_.summed, base, care_for(terms), pacer_);
-    const bool all_decided = columns.round(job_.source.format, mean_);
-    const double* values = columns.values();
-    if (all_decided && terms > 0 && !job_.source.skips() && step.out == 1) {
-      std::copy_n(values, width, &out_[base.out]);
+    const Axis side{width, job_.kept.inner().step};
+    Columns columns(job_.source, job_.weights, job_.measure.statistic);
+    const MomentTable& table = columns.table();
+    bool certified = estimate(columns, base, side);
+    if (!certified && needs_more_care(table, width)) {
+      care_ = Care::tight;
+      certified = estimate(columns, base, side);
+    }
+    if (certified && terms_ > 0 && !job_.source.skips() && side.step.out == 1) {
+      std::copy_n(table.values.begin(), width, &out_[base.out]);
       return;
     }
     for (std::size_t k = 0; k < width; ++k) {
-      if (std::isnan(values[k])) {
-        settle(base + step * k, columns.estimate(k));
-      } else {
-        put(base + step * k, values[k], columns.count(k));
-      }
+      put(base + side.step * k, table.values[k], columns.count(k), table.first.sum[k]);
     }
   }
 
  private:
-  // A NaN among the terms decides the sum, and is quicker to find than the sum is to compute.
-  void settle(Place base, const Estimate& open) {
-    if (std::isnan(open.sum) && line_.has_nan(base, pacer_)) {
-      out_[base.out] = std::numeric_limits<double>::quiet_NaN();
+  bool estimate(Columns& columns, Place base, Axis side) {
+    const Statistic statistic = job_.measure.statistic;
+    columns.start(side, terms_);
+    if (takes_squares(statistic)) columns.find_centers(job_.summed, base, pacer_);
+    const std::size_t rows = kTask / side.size;
+    const std::size_t threads = thread_count(threads_, terms_ / rows);
+    if (threads == 1) {
+      add_rows(columns, job_.summed, base, 0, terms_, care_, pacer_);
+      return columns.round(job_.measure);
+    }
+    std::mutex merging;
+    parallel_for(tasks_for(terms_, rows), threads, budget_, [&](std::size_t task, std::size_t) {
+      Pacer pacer(budget_);
+      Columns part(job_.source, job_.weights, statistic);
+      part.start_part_of(columns);
+      add_rows(part, job_.summed, base, task * rows, std::min(terms_, (task + 1) * rows), care_,
+               pacer);
+      const std::lock_guard lock(merging);
+      columns.merge(part);
+    });
+    return columns.round(job_.measure);
+  }
+
+  // Whether so many outputs are ties or zeros that proving them in lanes beats settling each alone,
+  // which costs some 30 times as much a term. The rest of the task is then taken to be alike.
+  [[nodiscard]] bool needs_more_care(const MomentTable& table, std::size_t width) const {
+    if (care_ == Care::tight || takes_squares(job_.measure.statistic)) return false;
+    std::size_t open = 0;
+    for (std::size_t k = 0; k < width; ++k) {
+      open += std::isnan(table.values[k]) && std::isfinite(table.first.sum[k]);
+    }
+    return 32 * open > width;
+  }
+
+  // Writes a certified value, or falls back. A NaN among the terms decides any statistic, and is
+  // quicker to find than an exact sum is to compute.
+  void put(Place base, double value, std::size_t count, double plain_sum) {
+    constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+    if (count == 0) {
+      out_[base.out] = is_total(job_.measure.statistic) ? 0 : kNaN;
+    } else if (!std::isnan(value)) {
+      out_[base.out] = value;
+    } else if (std::isnan(plain_sum) && line_.has_nan(base)) {
+      out_[base.out] = kNaN;
     } else {
-      exactly(base);
+      exactly(base, exact_);
     }
   }
 
-  void exactly(Place base) {
-    exact_.clear();
-    const std::size_t count = line_.exact(base, exact_);
-    put(base, exact_.round(job_.source.format, mean_ ? count : 1), count);
-    pacer_.poll(job_.summed.size());
-  }
-
-  void put(Place base, double value, std::size_t count) {
-    out_[base.out] = count == 0 && !mean_ ? 0.0 : value;
+  template <class Total>
+  void exactly(Place base, Total& total) {
+    total.clear();
+    const std::size_t count = line_.add(base, total);
+    out_[base.out] = total.round(job_.measure, count);
   }
 
   const Reduction& job_;
-  bool mean_;
+  std::size_t terms_;
   std::span<double> out_;
-  Line line_;
+  std::size_t threads_;
+  Budget& budget_;
   Pacer pacer_;
-  ExactSum exact_;
+  Line line_;
+  Care care_;
+  ExactMoments exact_;
+  PrintedSum printed_;
 };
 
 }  // namespace
 
-double sum_over(std::span<const double> x, std::size_t divisor) {
-  Estimate estimate;
-  ADDSUP_DISPATCH(add_run(estimate, x, care_for(x.size())));
-  const double value = ADDSUP_DISPATCH(round_one(estimate, static_cast<double>(divisor), kDouble));
+double reduce_plain(std::span<const double> x, Statistic statistic) {
+  const Measure measure{statistic};
+  Moments estimate;
+  ADDSUP_DISPATCH(add_run(estimate.first, x, care_for(x.size())));
+  const double value = ADDSUP_DISPATCH(round_one(estimate, x.size(), measure));
   if (!std::isnan(value)) return value;
   ExactSum total;
   BulkSum bulk(total);
   bulk.add(x);
   bulk.flush();
-  return total.round(kDouble, divisor);
+  return total.round(kDouble, measure.divisor(x.size()));
 }
 
-void reduce(const Reduction& job, bool mean, std::span<double> out, std::size_t threads,
-            Budget& budget) {
+void reduce(const Reduction& job, std::span<double> out, std::size_t threads, Budget& budget) {
   const std::size_t outputs = job.kept.size();
+  assert(out.size() == outputs);
   const std::size_t terms = std::max<std::size_t>(job.summed.size(), 1);
   const bool across = goes_across(job);
-  // Short rows are gathered, and so take fewer at a time to stay in the cache.
-  const std::size_t width = job.source.readable(job.kept.inner().step) ? Columns::kWidth : 256;
-  const std::size_t each = std::max(kTask / terms, across ? width : 1);
+  // Short rows take fewer at a time, so that they and their estimates stay in the cache.
+  const bool adjacent = job.source.readable({job.kept.inner().step.stride()});
+  const std::size_t width = !across ? 1 : adjacent ? Columns::kWidth : 256;
+  // Each output costs as much as a few terms.
+  const std::size_t each = std::max(kTask / (terms + 4), width);
   const std::size_t tasks = tasks_for(outputs, each);
-  const bool share_lines = !across && terms > 2 * kTask;
+  // Threads share the terms of each output where there are many of those and few outputs.
+  const bool share_terms = across ? tasks == 1 : terms > 2 * kTask;
   const auto work = [&](std::size_t task, std::size_t /*worker*/) {
-    Rounder rounder(job, mean, out, share_lines ? threads : 1, budget);
-    job.kept.for_runs(task * each, std::min(outputs, (task + 1) * each), across ? width : 1,
+    Rounder rounder(job, out, share_terms ? threads : 1, budget);
+    job.kept.for_runs(task * each, std::min(outputs, (task + 1) * each), width,
                       [&](Place base, std::size_t count) {
                         across ? rounder.across(base, count) : rounder.along(base);
                       });
   };
   const std::size_t worthwhile = std::min(tasks, outputs * terms / kTask);
-  parallel_for(tasks, share_lines ? 1 : thread_count(threads, worthwhile), budget, work);
+  parallel_for(tasks, share_terms ? 1 : thread_count(threads, worthwhile), budget, work);
 }
 
-Partials reduce_exactly(const Reduction& job, Budget& budget) {
-  PartialsBuilder builder(job.kept.size());
+PartialMoments reduce_exactly(const Reduction& job, Budget& budget) {
+  const Statistic statistic = job.measure.statistic;
+  const std::size_t outputs = job.kept.size();
+  const std::size_t terms = job.summed.size();
+  PartialsBuilder first(outputs);
+  PartialsBuilder second(takes_second(statistic) ? outputs : 0);
   Line line(job, 1, budget);
   Pacer pacer(budget);
-  ExactSum total;
-  const auto along = [&](Place base, std::size_t /*one*/) {
-    total.clear();
-    builder.put(base.out, total, line.exact(base, total));
-    pacer.poll(job.summed.size() + 1);
+  ExactMoments total;
+  PrintedSum printed;
+  const auto put = [&](Place base, std::size_t count) {
+    first.put(base.out, total.first, count);
+    if (takes_second(statistic)) second.put(base.out, total.second, count);
   };
-  const auto across = [&](Place first, std::size_t width) {
+  const auto along = [&](Place base, std::size_t /*one*/) {
+    if (job.measure.printed) {
+      printed.clear();
+      return first.put(base.out, printed, line.add(base, printed));
+    }
+    total.clear();
+    put(base, line.add(base, total));
+  };
+  const auto across = [&](Place base, std::size_t width) {
     const Place step = job.kept.inner().step;
-    Columns columns(job.source, {width, step}, job.summed.size());
-    add_all_rows(columns, job.summed, first, Care::tight, pacer);
+    Columns columns(job.source, job.weights, statistic);
+    columns.start({width, step}, terms);
+    add_rows(columns, job.summed, base, 0, terms, Care::tight, pacer);
     for (std::size_t k = 0; k < width; ++k) {
       total.clear();
-      if (add_if_exact(total, columns.estimate(k))) {
-        builder.put((first + step * k).out, total, columns.count(k));
+      if (add_if_exact(total.first, columns.table().first.get(k))) {
+        put(base + step * k, columns.count(k));
       } else {
-        along(first + step * k, 1);
+        along(base + step * k, 1);
       }
     }
     pacer.poll(width);
   };
-  if (goes_across(job)) {
-    job.kept.for_runs(0, job.kept.size(), Columns::kWidth, across);
+  // Two doubles often hold a plain sum exactly, but seldom a sum of products.
+  if (goes_across(job) && !takes_weights(statistic) && !takes_squares(statistic)) {
+    job.kept.for_runs(0, outputs, Columns::kWidth, across);
   } else {
-    job.kept.for_runs(0, job.kept.size(), 1, along);
+    job.kept.for_runs(0, outputs, 1, along);
   }
-  return builder.finish(budget);
+  return {first.finish(budget), second.finish(budget)};
 }
 
 }  // namespace addsup::summation

@@ -3,22 +3,33 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdlib>
 #include <vector>
 
 namespace addsup::summation {
 
-// Offsets of one element: bytes into the values and the mask, and its index among the outputs.
+// Offsets of one element: bytes into the values and the mask, its index among the outputs, and its
+// place in a second operand, such as the weights.
 struct Place {
   std::ptrdiff_t value = 0;
   std::ptrdiff_t mask = 0;
   std::ptrdiff_t out = 0;
+  std::ptrdiff_t paired = 0;
+
+  // This place as the second operand sees it.
+  [[nodiscard]] Place partner() const { return {paired}; }
+
+  // How far a step moves in memory.
+  [[nodiscard]] std::ptrdiff_t stride() const {
+    return std::max(std::abs(value), std::abs(paired));
+  }
 
   friend Place operator+(Place a, Place b) {
-    return {a.value + b.value, a.mask + b.mask, a.out + b.out};
+    return {a.value + b.value, a.mask + b.mask, a.out + b.out, a.paired + b.paired};
   }
   friend Place operator*(Place step, std::size_t times) {
     const auto k = static_cast<std::ptrdiff_t>(times);
-    return {step.value * k, step.mask * k, step.out * k};
+    return {step.value * k, step.mask * k, step.out * k, step.paired * k};
   }
   bool operator==(const Place&) const = default;
 };
@@ -36,7 +47,7 @@ class Walk {
       size_ *= axis.size;
       if (axis.step.value >= 0 || axis.size == 0) continue;
       start_ = start_ + axis.step * (axis.size - 1);
-      axis.step = {-axis.step.value, -axis.step.mask, -axis.step.out};
+      axis.step = {-axis.step.value, -axis.step.mask, -axis.step.out, -axis.step.paired};
     }
     std::erase_if(axes, [](const Axis& axis) { return axis.size <= 1; });
     std::ranges::sort(axes, {}, [](const Axis& axis) { return axis.step.value; });

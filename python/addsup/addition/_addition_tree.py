@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from addsup._results import Result, result
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-# In the order of the core's TreeMethod.
-_METHODS = ("auto", "balanced", "huffman", "grouped", "matched", "optimal")
 
 
 @result
@@ -48,7 +45,7 @@ class AdditionTree(Result):
 
 
 def addition_tree(
-    x: Any,
+    x: object,
     method: Literal["auto", "balanced", "huffman", "grouped", "matched", "optimal"] = "auto",
     *,
     t: int | None = None,
@@ -79,12 +76,16 @@ def addition_tree(
     LimitError
         If there are too many terms for the method, or the partial sums overflow.
     """
-    check_choice(method, "method", _METHODS)
+    check_choice(method, "method", core.Method.__members__)
     if t is not None and method != "grouped":
         raise ValueError(f"t belongs to method='grouped', not to {method!r}")
     levels = -1 if t is None else min(as_integer(t, "t", 0), 64)
     # The core checks that terms are finite, on a pass that it makes anyway.
-    plain = type(x) is np.ndarray and x.ndim == 1 and x.dtype == np.float64
-    terms = native(x, np.float64) if plain else as_floats(x, "x", 1)
-    tree = core.addition_tree(terms, _METHODS.index(method), levels)
-    return AdditionTree(*tree[:5], _METHODS[tree[5]])
+    if type(x) is np.ndarray and x.ndim == 1 and x.dtype == np.float64:
+        terms = native(x, np.float64)
+    else:
+        terms = as_floats(x, "x", 1)
+    tree, children = core.addition_tree(terms, core.Method[method], levels)
+    return AdditionTree(
+        tree.value, tree.error_bound, tree.cost, tree.lower_bound, children, tree.method.name
+    )

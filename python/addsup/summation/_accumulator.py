@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import threading
-from typing import Any, Self
+from typing import Self
 
 from addsup._input import is_dask
 from addsup._stored import public
+from addsup._types import Answer, Foreign
 from addsup.summation._terms import read_terms
 from addsup.summation._total import Total
 
@@ -33,7 +34,7 @@ class Accumulator:
         self._total = Total()
         self._lock = threading.Lock()
 
-    def add(self, x: Any, *, skipna: bool = False) -> Self:
+    def add(self, x: Foreign, *, skipna: bool = False) -> Self:
         """Add a number, or all numbers in anything that `sum` takes, and return this accumulator.
 
         With `skipna`, NaN is left out. If `x` is refused, the total stays as it was.
@@ -58,7 +59,7 @@ class Accumulator:
         return self
 
     @property
-    def value(self) -> Any:
+    def value(self) -> Answer:
         """The sum so far, rounded once to the widest type that was added; 0.0 at first.
 
         Integers beside narrower floats give float64.
@@ -66,7 +67,7 @@ class Accumulator:
         return self._total.answer(mean=False)
 
     @property
-    def mean(self) -> Any:
+    def mean(self) -> Answer:
         """The exact sum over `count`, rounded once; NaN at first."""
         return self._total.answer(mean=True)
 
@@ -78,9 +79,9 @@ class Accumulator:
     def __repr__(self) -> str:
         return f"Accumulator(value={self.value!s}, count={self.count})"
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return self._total.stored()
 
-    def __setstate__(self, state: Any) -> None:
+    def __setstate__(self, state: object) -> None:
         self._total = Total.restored(state)
         self._lock = threading.Lock()

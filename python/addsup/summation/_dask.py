@@ -1,61 +1,155 @@
-"""Lazy sums, means and products of Dask arrays: exact partial sums by chunk, merged in a tree."""
+"""Lazy statistics of Dask arrays: exact partial sums by chunk, merged or carried along."""
 
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from addsup._errors import LimitError
-from addsup._input import read
-from addsup._types import Array, DType
-from addsup.summation._partials import Partials
-from addsup.summation._products import (
-    CORE_TYPES,
-    as_rows,
-    product_partials,
-    product_type,
-    real_type,
-)
-from addsup.summation._reduce import reduce
-from addsup.summation._terms import Axes, join_parts, kept_shape, read_terms
+from addsup._input import Data, read
+from addsup._types import Array, DType, Foreign
+from addsup.summation._goal import CORE_TYPES, SUM, Goal, product_type, real_type
+from addsup.summation._moments import spreads
+from addsup.summation._partials import Partials, round_partials
+from addsup.summation._products import as_rows, product_partials
+from addsup.summation._reduce import partial_sums, reduce
+from addsup.summation._terms import Axes, Terms, join_parts, kept_shape, read_terms
+from addsup.summation._weights import paired
 
 
 @dataclass(frozen=True)
-class _Block:
-    """The unrounded real and imaginary sums of some chunks."""
+class Block:
+    """The unrounded sums of some chunks: one or two for the real part, and for the imaginary."""
 
-    parts: list[Partials]
+    parts: list[list[Partials]]
     masked: bool = False
+
+    @classmethod
+    def merged(cls, blocks: Sequence[Block]) -> Block:
+        """Add blocks of one shape."""
+        parts = [
+            [Partials.merged(same) for same in zip(*sums, strict=True)]
+            for sums in zip(*(block.parts for block in blocks), strict=True)
+        ]
+        return cls(parts, any(block.masked for block in blocks))
+
+    def __sizeof__(self) -> int:
+        """Dask plans its memory by this."""
+        return sum(sys.getsizeof(one) for sums in self.parts for one in sums)
+
+
+class _Job(NamedTuple):
+    """A reduction, as its tasks need to know it."""
+
+    goal: Goal
+    axes: Axes
+    skipna: bool
+    dtype: DType
+
+    def read(self, chunk: object, weights: object) -> tuple[Terms, Terms | None, bool]:
+        terms = read_terms(data := read(chunk, "x"), "x", self.skipna)
+        if weights is None:
+            return terms, None, data.masked
+        factors = read(weights, "weights")
+        return *paired(terms, factors, self.skipna, False), data.masked or factors.masked
+
+    def start(self, chunk: object, weights: object = None) -> Block:
+        terms, factors, masked = self.read(chunk, weights)
+        shape = kept_shape(terms.values.shape, self.axes, True)
+        sums = (partial_sums(part, self.axes, self.goal, factors) for part in terms.parts())
+        return Block([[one.reshaped(shape) for one in part] for part in sums], masked)
+
+    def finish(
+        self, blocks: Foreign, axis: Axes, keepdims: bool, computing_meta: bool = False
+    ) -> Foreign:
+        if computing_meta:
+            return blocks
+        block = _merge(blocks, axis, keepdims)
+        counts = block.parts[0][0].counts
+        if self.goal.is_spread and len(block.parts) == 2:
+            totals = [(first.totals(), second.totals(), 1) for first, second in block.parts]
+            answers = spreads(totals, counts, self.goal, "float", self.dtype)
+        else:
+            parts = [round_partials(sums, self.goal, real_type(self.dtype)) for sums in block.parts]
+            answers = join_parts(parts, self.dtype)
+        if block.masked:
+            answers = np.ma.masked_array(answers, counts == 0)
+        answers = answers.reshape(kept_shape(answers.shape, axis, keepdims))
+        return answers[()] if answers.ndim == 0 else declared(answers, self.dtype)
+
+    def reduce_whole(self, chunks: Foreign, weights: Foreign = None) -> Array:
+        """Take all the chunks behind some answers at once, with the summed axes made one."""
+        chunks = _flattened(chunks)
+        if weights is not None:
+            pairs = zip(chunks, _flattened(weights), strict=True)
+            weights = self._lined_up(
+                [weight * np.ones(chunk.shape, bool) for chunk, weight in pairs]
+            )
+        terms, factors, masked = self.read(self._lined_up(chunks), weights)
+        last = (terms.values.ndim - 1,)
+        answers = declared(reduce(terms, last, self.goal, factors, 1), self.dtype)
+        return np.ma.masked_array(answers, terms.counts(last, factors) == 0) if masked else answers
+
+    def _lined_up(self, chunks: list[Array]) -> Array:
+        order = [k for k in range(chunks[0].ndim) if k not in self.axes] + list(self.axes)
+        rows = [
+            chunk.transpose(order).reshape(
+                *kept_shape(chunk.shape, self.axes), Terms(chunk).size(self.axes)
+            )
+            for chunk in chunks
+        ]
+        return concatenated(rows, -1)
+
+
+def as_lazy(x: Foreign, name: str, printed: bool = False) -> Foreign:
+    """Return a Dask array of numbers, for one that is lazy or has been read."""
+    if isinstance(x, Data):
+        x = (x.as_printed() if printed else x).plain()
+        values = np.ma.masked_array(x.values, x.nulls) if x.masked else x.with_nan()
+        x = sys.modules["dask.array"].asanyarray(values)
+    if x.dtype.kind not in "biufcO":
+        raise TypeError(f"{name} must hold numbers, not {x.dtype.type.__name__}")
+    return x
 
 
 def reduce_lazily(
-    x: Any, axes: Axes, keepdims: bool, skipna: bool, printed: bool, mean: bool
-) -> Any:
-    """Return a Dask array of the sums or means over the axes."""
-    if x.dtype.kind not in "biufcO":
-        raise TypeError(f"x must hold numbers, not {x.dtype.type.__name__}")
-    if x.ndim == 0:
-        return reduce_lazily(x[None], (0,), False, skipna, printed, mean)
-    dtype = x.dtype.newbyteorder("=")
-    if dtype.kind in "biu":
-        dtype = np.dtype(np.float64) if mean else product_type(dtype, dtype)
-    if axes and x.dtype.char in CORE_TYPES and not (printed and dtype.kind in "fc"):
-        return _tree(x, partial(_start, skipna=skipna), axes, keepdims, dtype, mean)
-    # These have no table of digits, so each sum must lie within one chunk.
-    whole = x.rechunk(dict.fromkeys(axes, -1))
-    answers = whole.map_blocks(
-        partial(_reduce_chunk, axes=axes, skipna=skipna, printed=printed, mean=mean, to=dtype),
-        chunks=tuple((1,) if k in axes else sizes for k, sizes in enumerate(whole.chunks)),
-        meta=np.empty((0,) * x.ndim, dtype),
+    x: Foreign, weights: Foreign, axes: Axes, goal: Goal, keepdims: bool, skipna: bool
+) -> Foreign:
+    """Return a Dask array of the statistic over the axes. The weights, if any, have x's axes."""
+    operands = [as_lazy(x, "x", goal.printed)]
+    if weights is not None:
+        operands.append(as_lazy(weights, "weights", goal.printed))
+    if operands[0].ndim == 0:
+        operands, axes, keepdims = [array[None] for array in operands], (0,), False
+    dtypes = [array.dtype for array in operands]
+    if all(dtype.kind in "biu" for dtype in dtypes):
+        goal = goal._replace(printed=False)
+    job = _Job(goal, axes, skipna, goal.answer_type(*dtypes))
+    blockwise = sys.modules["dask.array"].blockwise
+    every = tuple(range(operands[0].ndim))
+    arguments = [item for array in operands for item in (array, every)]
+    tabled = all(dtype.char in CORE_TYPES for dtype in dtypes)
+    if axes and tabled and (goal.is_linear or not goal.printed):
+        meta = np.empty((0,) * len(every), job.dtype)
+        ones = dict.fromkeys(axes, 1)
+        return _tree(
+            blockwise(job.start, every, *arguments, adjust_chunks=ones, meta=meta), job, keepdims
+        )
+    # These have no table of digits, so each answer is one task's.
+    kept = tuple(k for k in every if k not in axes)
+    answers = blockwise(
+        job.reduce_whole, kept, *arguments, meta=np.empty((0,) * len(kept), job.dtype)
     )
-    return answers if keepdims else answers.squeeze(axes)
+    return (
+        answers[tuple(None if k in axes else slice(None) for k in every)] if keepdims else answers
+    )
 
 
-def row_products_lazily(x: Any, y: Any) -> Any:
+def row_products_lazily(x: Foreign, y: Foreign) -> Foreign:
     """Return a Dask array of the sums of products over the last axes of both."""
     da = sys.modules["dask.array"]
     for name, array in (("x", x), ("y", y)):
@@ -73,77 +167,84 @@ def row_products_lazily(x: Any, y: Any) -> Any:
         adjust_chunks={outer: 1},
         meta=np.empty((0,) * (outer + 1), dtype),
     )
-    return _tree(blocks, _merge, (outer,), False, dtype, False)
+    return _tree(blocks, _Job(SUM, (outer,), False, dtype), False)
 
 
-def _tree(x: Any, start: Any, axes: Axes, keepdims: bool, dtype: DType, mean: bool) -> Any:
+def _start_products(x: object, y: object) -> Block:
+    a, b = read_terms(x, "x").filled(), read_terms(y, "y").filled()
+    shape = (*a.shape[:-1], *b.shape[:-1], 1)
+    return Block([[part.reshaped(shape)] for part in product_partials(as_rows(a), as_rows(b))])
+
+
+def _tree(blocks: Foreign, job: _Job, keepdims: bool) -> Foreign:
     return sys.modules["dask.array"].reduction(
-        x,
-        start,
-        partial(_finish, to=dtype, mean=mean),
-        axis=axes,
+        blocks,
+        _merge,
+        job.finish,
+        axis=job.axes,
         keepdims=keepdims,
-        dtype=dtype,
+        dtype=job.dtype,
         combine=_merge,
         concatenate=False,
         name="addsup",
-        meta=np.empty((0,) * len(kept_shape(x.shape, axes, keepdims)), dtype),
+        meta=np.empty((0,) * len(kept_shape(blocks.shape, job.axes, keepdims)), job.dtype),
     )
 
 
-def _start(
-    chunk: Any, axis: Axes, keepdims: bool, skipna: bool, computing_meta: bool = False
-) -> Any:
-    if computing_meta:
-        return chunk
-    data = read(chunk, "x")
-    parts = [Partials.of(part, axis) for part in read_terms(data, "x", skipna).parts()]
-    return _Block(parts, data.masked)
-
-
-def _start_products(x: Any, y: Any) -> _Block:
-    a, b = read_terms(x, "x").filled(), read_terms(y, "y").filled()
-    shape = (*a.shape[:-1], *b.shape[:-1], 1)
-    return _Block([part.reshaped(shape) for part in product_partials(as_rows(a), as_rows(b))])
-
-
-def _merge(blocks: Any, axis: Axes, keepdims: bool, computing_meta: bool = False) -> Any:
+def _merge(blocks: Foreign, axis: Axes, keepdims: bool, computing_meta: bool = False) -> Foreign:
     if computing_meta:
         return blocks
-    flat = [blocks]
+    flat = _flattened(blocks)
+    return flat[0] if len(flat) == 1 else Block.merged(flat)
+
+
+def _flattened(nested: Foreign) -> list[Foreign]:
+    flat = [nested]
     while isinstance(flat[0], list):
-        flat = [block for nested in flat for block in nested]
-    by_part = zip(*(block.parts for block in flat), strict=True)
-    return _Block([Partials.merged(list(many)) for many in by_part], any(b.masked for b in flat))
+        flat = [item for inner in flat for item in inner]
+    return flat
 
 
-def _finish(
-    blocks: Any,
-    axis: Axes,
-    keepdims: bool,
-    to: DType,
-    mean: bool,
-    computing_meta: bool = False,
-) -> Any:
-    if computing_meta:
-        return blocks
-    block = _merge(blocks, axis, keepdims)
-    answers = join_parts([part.rounded(real_type(to), mean) for part in block.parts], to)
-    if block.masked:
-        answers = np.ma.masked_array(answers, block.parts[0].counts == 0)
-    answers = answers.reshape(kept_shape(answers.shape, axis, keepdims))
-    return answers[()] if answers.ndim == 0 else _declared(answers, to)
+def concatenated(chunks: Sequence[Array], axis: int) -> Array:
+    """Join chunks, with their masks if any has one."""
+    masked = any(isinstance(chunk, np.ma.MaskedArray) for chunk in chunks)
+    joined: Array = (np.ma if masked else np).concatenate(chunks, axis)
+    return joined
 
 
-def _reduce_chunk(
-    chunk: Any, axes: Axes, skipna: bool, printed: bool, mean: bool, to: DType
-) -> Any:
-    answers = reduce(read_terms(chunk, "x", skipna), axes, mean, printed, 1)
-    return _declared(answers.reshape(kept_shape(chunk.shape, axes, True)), to)
-
-
-def _declared(answers: Array, dtype: DType) -> Array:
+def declared(answers: Array, dtype: DType) -> Array:
     """Give a chunk the type that its array has promised."""
     if answers.dtype.kind == "O" and dtype.kind != "O":
         raise LimitError(f"a sum does not fit in {dtype}, the type of its Dask array")
     return answers.astype(dtype, copy=False)
+
+
+class Scan(NamedTuple):
+    """A pass along one axis, in which each chunk needs a summary of those before it."""
+
+    summarise: Callable[[Array], Foreign]
+    combine: Callable[[Foreign, Foreign], Foreign]
+    # One for each chunk along the axis. It takes the chunk, and the summary or None.
+    answer: Sequence[Callable[[Array, Foreign], Array]]
+    # So many values before a chunk are all that matters to it.
+    reach: float = np.inf
+
+    def over(self, x: Foreign, axis: int, dtype: DType) -> Foreign:
+        """Return the Dask array of the answers, in the chunks of x."""
+        from dask.base import tokenize
+        from dask.highlevelgraph import HighLevelGraph
+
+        name = f"addsup-scan-{tokenize(x, axis, *self)}"
+        own, upto = f"summary-{name}", f"carried-{name}"
+        tasks: dict[tuple[object, ...], tuple[object, ...]] = {}
+        for index in np.ndindex(x.numblocks):
+            k = index[axis]
+            before = (upto, *index[:axis], k - 1, *index[axis + 1 :]) if k else None
+            tasks[name, *index] = (self.answer[k], (x.name, *index), before)
+            alone = before is None or x.chunks[axis][k] >= self.reach
+            tasks[upto if alone else own, *index] = (self.summarise, (x.name, *index))
+            if not alone:
+                tasks[upto, *index] = (self.combine, before, (own, *index))
+        graph = HighLevelGraph.from_collections(name, tasks, dependencies=[x])
+        meta = np.empty((0,) * x.ndim, dtype)
+        return sys.modules["dask.array"].Array(graph, name, x.chunks, meta=meta)

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from addsup._arrays import as_threads
 from addsup._core import summation as core
 from addsup._input import Axis, Labels, Pairing, is_dask
-from addsup._types import Foreign
+from addsup._types import Answer, Foreign
 from addsup.summation._dask import row_products_lazily
 from addsup.summation._products import as_rows, row_products
 from addsup.summation._terms import read_data, read_terms
 
 
-def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
+def dot(x: Foreign, y: Foreign, *, threads: int | None = None) -> Answer:
     """Return the exact sum of exact products, rounded once.
 
     No product is rounded, even one that is too large or too small for a float.
@@ -65,7 +63,7 @@ def dot(x: Any, y: Any, *, threads: int | None = None) -> Any:
     return Labels(outer_x + outer_y).attach(answers)
 
 
-def _plain(x: Any) -> bool:
+def _plain(x: object) -> bool:
     return type(x) is np.ndarray and x.ndim == 1 and x.dtype.char == "d"
 
 
@@ -81,4 +79,4 @@ def _operand(
     if ndim:
         data = meeting.add(data, name, summed)
     outer = data.labels.reduced([summed], ndim)
-    return read_terms(data, name).filled(), tuple(map(outer.axis, range(ndim - 1)))
+    return read_terms(data.plain(), name).filled(), tuple(map(outer.axis, range(ndim - 1)))

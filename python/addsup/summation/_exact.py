@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,14 +20,16 @@ from addsup._amounts import Kind, as_amounts, kind_of, to_fraction
 from addsup._arrays import largest
 from addsup._core import amounts as core
 from addsup._errors import LimitError
-from addsup._types import Array, DType, Integers
+from addsup._input.data import multiples
+from addsup._types import Array, DType, Foreign, Integers
+from addsup.summation._goal import FLOAT64
 from addsup.summation._rational import quotients
+from addsup.summation._terms import Terms
 
 # Takes an array and the dtype to add in.
-Fold = Callable[[Any, Any], Any]
+Fold = Callable[[Array, Foreign], Foreign]
 
 _MOST_DIGITS = 100_000
-_FLOAT64 = np.dtype(np.float64)
 
 
 class Exact(NamedTuple):
@@ -35,7 +37,7 @@ class Exact(NamedTuple):
 
     values: Array
     kind: Kind
-    dtype: DType = _FLOAT64
+    dtype: DType = FLOAT64
     denominator: int = 1
 
     def fold(self, fold: Fold, longest: int) -> Array:
@@ -44,20 +46,32 @@ class Exact(NamedTuple):
             return fold_integers(self.values, fold, longest)
         return self.totals(lambda: fold(self.values, object))
 
-    def totals(self, compute: Callable[[], Any]) -> Array:
+    def objects(self) -> Array:
+        """Return the values as Python objects, whose products cannot wrap."""
+        values = self.values
+        return (values.view(np.uint8) if values.dtype.kind == "b" else values).astype(object)
+
+    def squared(self) -> Exact:
+        """Return the exact square of each value, in the square of the unit."""
+        with _unrounded():
+            return self._replace(values=self.objects() * self.objects())
+
+    def totals(self, compute: Callable[[], object]) -> Array:
         """Return what arithmetic on objects of this kind gives when nothing may be rounded."""
         with _unrounded():
             totals = np.asarray(compute(), object)
         if self.kind == "int":
             return narrowed(totals)
-        zero = Decimal(0) if self.kind == "decimal" else Fraction(0)
-        return _each(totals, lambda item: _settled(item, zero))
+        kind = Decimal if self.kind == "decimal" else Fraction
+        return _each(totals, lambda item: _settled(item, kind))
 
-    def answers(self, totals: Array, counts: Any = None) -> Array:
+    def answers(self, totals: Array, counts: Integers | None = None) -> Array:
         """Return totals, or with `counts` their means, in the type that the input calls for."""
         if self.kind == "float":
             divisors = self.denominator if counts is None else _times(counts, self.denominator)
             return quotients(totals, divisors, self.dtype)
+        if self.kind == "decimal" and self.values.dtype.kind != "O":
+            totals = multiples(totals, Decimal(f"1e-{len(str(self.denominator)) - 1}"))
         if counts is None:
             return totals
         if self.kind == "int":
@@ -67,19 +81,23 @@ class Exact(NamedTuple):
         return np.asarray(means(totals, counts), object)
 
 
-def to_exact(values: Array, printed: bool = False, kind: Kind | None = None) -> Exact:
-    """Return real values in an exact form; `printed` reads floats as the decimals they print as.
+def to_exact(terms: Terms, printed: bool = False, kind: Kind | None = None) -> Exact:
+    """Return real terms in an exact form, with a zero for each that is left out.
 
-    Given a `kind`, the values become objects that mix with all others given the same.
+    `printed` reads floats as the decimals they print as. Given a `kind`, the values become objects
+    that mix with all others given the same.
     """
-    dtype = values.dtype.newbyteorder("=") if values.dtype.kind == "f" else _FLOAT64
+    values = terms.filled(nan=True)
+    dtype = values.dtype.newbyteorder("=") if values.dtype.kind == "f" else FLOAT64
+    if terms.places is not None:
+        return Exact(values, "decimal", dtype, 10**terms.places)
     if kind is None:
         kind = kind_of(values)
         if values.dtype.kind in "biu":
             return Exact(values, kind)
-        if printed and values.dtype.char in "efd" and (units := _printed_units(values)):
+        if printed and terms.compiled and (units := _printed_units(values)):
             return Exact(units[0], kind, dtype, 10 ** units[1])
-    convert = _to_integer if kind == "int" else _to_decimal if kind == "decimal" else _to_rational
+    convert = int if kind == "int" else _to_decimal if kind == "decimal" else _to_rational
     if printed and kind == "float":
         convert = _to_decimal
     return Exact(
@@ -129,14 +147,14 @@ def narrowed(totals: Array, unsigned: bool = False) -> Array:
     return totals.astype(np.uint64 if unsigned else np.int64)
 
 
-def _times(counts: Any, factor: int) -> Array:
+def _times(counts: Array, factor: int) -> Array:
     counts = np.asarray(counts)
     if factor * max(int(counts.max(initial=0)), 1) >= 2**63:
         counts = counts.astype(object)
     return np.asarray(counts * factor)
 
 
-def _each(values: Array, convert: Callable[[Any], Any]) -> Array:
+def _each(values: Array, convert: Callable[[Foreign], Foreign]) -> Array:
     return np.fromiter(map(convert, values.flat), object, values.size).reshape(values.shape)
 
 
@@ -158,10 +176,10 @@ class _NotFinite:
     def __init__(self, value: float) -> None:
         self.value = value
 
-    def __add__(self, other: Any) -> _NotFinite:
+    def __add__(self, other: Foreign) -> _NotFinite:
         return _NotFinite(self.value + other.value) if isinstance(other, _NotFinite) else self
 
-    def __mul__(self, other: Any) -> _NotFinite:
+    def __mul__(self, other: Foreign) -> _NotFinite:
         sign = other.value if isinstance(other, _NotFinite) else (other > 0) - (other < 0)
         return _NotFinite(self.value * sign)
 
@@ -169,21 +187,17 @@ class _NotFinite:
     __rmul__ = __mul__
 
 
-def _settled(total: Any, zero: Decimal | Fraction) -> Any:
+def _settled(total: Foreign, kind: type[Decimal | Fraction]) -> Foreign:
     if isinstance(total, _NotFinite):
         return total.value
-    return zero if isinstance(total, int) else total
+    return kind(total) if isinstance(total, int) else total
 
 
-def _as_printed(item: Any) -> Any:
+def _as_printed(item: Foreign) -> Foreign:
     return Decimal(str(item)) if isinstance(item, float | np.floating) else item
 
 
-def _to_integer(item: Any) -> Any:
-    return int(item)
-
-
-def _to_decimal(item: Any) -> Any:
+def _to_decimal(item: Foreign) -> Foreign:
     if isinstance(item, Decimal):
         return item
     if not isinstance(item, float | np.floating):
@@ -195,7 +209,7 @@ def _to_decimal(item: Any) -> Any:
     return Decimal.from_float(float(item))
 
 
-def _to_rational(item: Any) -> Any:
+def _to_rational(item: Foreign) -> Foreign:
     if isinstance(item, Decimal) and not item.is_finite():
         return _NotFinite(math.nan if item.is_nan() else float(item))
     if isinstance(item, float | np.floating):

@@ -5,18 +5,16 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from addsup._arrays import native
 from addsup._core import summation as core
 from addsup._input import Keys
+from addsup._input.labels import NO_LABELS
 from addsup._optional import is_missing
-from addsup._types import Array, Integers
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from addsup._types import Array, Foreign, Integers
 
 _MOST_AT_ONCE = 2**19
 
@@ -27,14 +25,57 @@ class Coding(NamedTuple):
     codes: Integers
     keys: Array
     first: int = 0
-    order: NDArray[np.intp] | None = None  # what sorts the keys, unless they are sorted
+    order: Integers | None = None  # what sorts the keys, unless they are sorted
 
 
 def encode(groups: Keys) -> Coding:
     """Number the keys. All missing keys form one group, which sorts last."""
-    if not groups.is_tuple and (categories := groups.columns[0].categories) is not None:
+    if groups.is_tuple:
+        return _encode_columns(groups)
+    if (categories := groups.columns[0].categories) is not None:
         return Coding(native(groups.columns[0].values, np.int64), categories)
-    keys = groups.array()
+    return _encode_vector(groups.array())
+
+
+def _encode_columns(groups: Keys) -> Coding:
+    """Number the rows by the codes of their columns, and make a tuple only for each group."""
+    codings = [encode(Keys([column], groups.size)) for column in groups.columns]
+    combined, span = np.zeros(groups.size, np.int64), 1
+    for coding in codings:
+        if span * len(coding.keys) >= 2**63:
+            combined, firsts = _number(combined)
+            span = len(firsts)
+        # What the codes start from shifts all rows alike, wrapped round or not.
+        combined *= len(coding.keys)
+        combined += coding.codes
+        span *= len(coding.keys)
+    codes, firsts = _number(combined)
+    distinct = groups._replace(labels=NO_LABELS).take(firsts)
+    ranks = [_ranks(coding)[coding.codes[firsts] - coding.first] for coding in codings]
+    order = np.lexsort([np.arange(len(firsts)), *reversed(ranks)])
+    missing = distinct.missing()
+    order = np.concatenate([order[~missing[order]], np.flatnonzero(missing)])
+    return Coding(codes, distinct.array(), 0, order)
+
+
+def _ranks(coding: Coding) -> Integers:
+    """Return the place of each key in the order of their values."""
+    if coding.order is None and coding.keys.dtype.kind == "O":
+        by_value = _encode_objects(coding.keys)
+        return _ranks(by_value)[by_value.codes]
+    order = np.argsort(coding.keys) if coding.order is None else coding.order
+    ranks = np.zeros(len(coding.keys), np.int64)
+    ranks[order] = np.arange(len(order))
+    return ranks
+
+
+def _number(keys: Array) -> tuple[Integers, Integers]:
+    """Return the code of each key by its bytes, and the first row with each code."""
+    keys = native(keys, keys.dtype.newbyteorder("="))
+    return core.number_keys(keys.view(np.uint8).reshape(len(keys), keys.itemsize))
+
+
+def _encode_vector(keys: Array) -> Coding:
     if keys.dtype.kind in "biu" and keys.size:
         least, most = int(keys.min()), int(keys.max())
         # Keys that lie close together serve as their own codes.
@@ -50,13 +91,12 @@ def _encode_bytes(keys: Array) -> Coding:
     if keys.dtype.kind == "f":
         # Equal keys need equal bytes: one zero and one NaN.
         keys = np.where(np.isnan(keys), keys.dtype.type("nan"), keys + keys.dtype.type(0))
-    keys = native(keys, keys.dtype.newbyteorder("="))
-    codes, firsts = core.number_keys(keys.view(np.uint8).reshape(len(keys), keys.itemsize))
-    distinct = gather(keys, firsts)
+    codes, firsts = _number(keys)
+    distinct = gather(keys, firsts).astype(keys.dtype.newbyteorder("="), copy=False)
     return Coding(codes, distinct, 0, _sorting(distinct))
 
 
-def _sorting(keys: Array) -> NDArray[np.intp]:
+def _sorting(keys: Array) -> Integers:
     """Return what sorts distinct keys. Many go range by range, so that Ctrl-C is heard."""
     if len(keys) <= _MOST_AT_ONCE:
         return np.argsort(keys)
@@ -67,7 +107,7 @@ def _sorting(keys: Array) -> NDArray[np.intp]:
     return np.concatenate([part[np.argsort(keys[part])] for part in parts])
 
 
-def gather(array: Array, places: NDArray[np.intp]) -> Array:
+def gather(array: Array, places: Integers) -> Array:
     """Return ``array[places]``, read in pieces so that Ctrl-C is heard."""
     if len(places) <= _MOST_AT_ONCE:
         return array[places]
@@ -76,7 +116,7 @@ def gather(array: Array, places: NDArray[np.intp]) -> Array:
 
 
 def _encode_objects(keys: Array) -> Coding:
-    numbers: defaultdict[Any, int] = defaultdict(itertools.count().__next__)
+    numbers: defaultdict[Foreign, int] = defaultdict(itertools.count().__next__)
     codes = np.empty(len(keys), np.int64)
     try:
         # In pieces, so that Ctrl-C is heard.
@@ -91,7 +131,7 @@ def _encode_objects(keys: Array) -> Coding:
     gaps = {k: gap for k, key in enumerate(distinct) if (gap := _with_gaps(key)) is not key}
     missing = sorted({*gaps, *([numbers[None]] if None in numbers else [])})
     if missing:
-        merged, first = np.arange(len(distinct)), dict[Any, int]()
+        merged, first = np.arange(len(distinct)), dict[Foreign, int]()
         merged[missing] = [first.setdefault(gaps.get(k), k) for k in missing]
         codes = merged[codes]
     order = sorted(set(range(len(distinct))).difference(missing))
@@ -103,7 +143,7 @@ def _encode_objects(keys: Array) -> Coding:
     )
 
 
-def _with_gaps(key: Any) -> Any:
+def _with_gaps(key: Foreign) -> Foreign:
     """Write what is missing as None, since NaN does not equal itself; else return the same key."""
     if isinstance(key, tuple) and any(map(is_missing, key)):
         return tuple(None if is_missing(part) else part for part in key)

@@ -2,30 +2,54 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from addsup._arrays import largest
 from addsup._core import summation as core
-from addsup._types import Array, DType, Integers
+from addsup._types import Amount, Array, DType, Integers
 from addsup.summation._exact import narrowed
-from addsup.summation._reduce import exact_totals
+from addsup.summation._goal import FLOAT64, Goal
+from addsup.summation._rational import as_fraction
 from addsup.summation._terms import Axes, Terms, kept_shape
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-# What a sum has met besides its finite value, as in cpp/addsup/summation/exact_sum.hpp.
-MINUS_ZERO, OTHER_FINITE, PLUS_INFINITY, MINUS_INFINITY, NOT_A_NUMBER = 1, 2, 4, 8, 16
+    from addsup._core.summation import _Partials
+
+Flag = core.Flag
+
+
+def flag_of(total: Amount) -> int:
+    """Return the flag of an exact total of any type."""
+    if not isinstance(value := as_fraction(total), float):
+        return Flag.other_finite
+    if math.isnan(value):
+        return Flag.not_a_number
+    return Flag.plus_infinity if value > 0 else Flag.minus_infinity
+
+
+def infinity_or_nan(flags: int) -> float | None:
+    """Return what a sum with these flags is, unless it is finite."""
+    if flags >= Flag.plus_infinity | Flag.minus_infinity:
+        return math.nan
+    if flags >= Flag.plus_infinity:
+        return math.inf if flags & Flag.plus_infinity else -math.inf
+    return None
 
 
 @dataclass(frozen=True)
 class Partials:
-    """Each sum is that of ``digits[..., k] * 2**(32 * (low + k))``.
+    """Each sum is that of ``digits[..., k] * base ** (low + k)``.
 
-    Digits start below 2^32 and are never carried, which leaves room for 2^29 merges.
+    The base is 2^32, or 10^9 for floats as they print. Digits start below it and are never
+    carried, which leaves room for 2^29 merges.
     """
 
     low: int
@@ -34,29 +58,42 @@ class Partials:
     counts: Integers
 
     @classmethod
-    def from_core(cls, found: tuple[int, int, Any, Any, Any], shape: tuple[int, ...]) -> Partials:
+    def from_core(cls, found: _Partials, shape: tuple[int, ...]) -> Partials:
         """Shape the flat arrays that the core returns."""
         low, width, digits, flags, counts = found
         return cls(low, digits.reshape(*shape, width), flags.reshape(shape), counts.reshape(shape))
 
+    def to_core(self) -> _Partials:
+        """Return the flat arrays that the core takes."""
+        flat = self.digits.ravel(), self.flags.ravel(), self.counts.ravel()
+        return self.low, self.digits.shape[-1], *flat
+
     @classmethod
-    def of(cls, terms: Terms, axes: Axes) -> Partials:
-        """Sum real floats or integers over the axes, which stay with length one."""
-        shape = kept_shape(terms.values.shape, axes, True)
-        if terms.compiled:
-            values, mask, skip_nan = terms.summed_last(axes)
-            found = core.reduce_exactly(values, mask, len(shape) - len(axes), skip_nan)
-            return cls.from_core(found, shape)
-        rest = exact_totals(terms, axes)[1].reshape(-1)
-        digits = np.empty((rest.size, 4 if rest.dtype.kind == "O" else 2), np.int64)
+    def of_floats(
+        cls, terms: Terms, axes: Axes, goal: Goal, weights: Array | None = None
+    ) -> list[Partials]:
+        """Return the one or two sums behind a statistic of what the core reads."""
+        found = core.reduce_exactly(terms, axes, goal.measure(FLOAT64), weights)
+        return [cls.from_core(one, kept_shape(terms.values.shape, axes)) for one in found]
+
+    @classmethod
+    def of_totals(cls, totals: Array, counts: Integers) -> Partials:
+        """Take exact sums of integers, or of their products with floats."""
+        rest, low = totals.reshape(-1), 0
+        flags = np.full(totals.size, Flag.other_finite, np.uint8)
+        if rest.dtype.kind == "O":
+            flags[:] = list(map(flag_of, rest))
+            rest = np.where(flags == Flag.other_finite, rest, 0)
+            low = -((max((x.denominator for x in rest), default=1).bit_length() + 30) // 32)
+            rest = np.array([int(x * (1 << -32 * low)) for x in rest], object)
+        digits = np.empty((rest.size, largest(rest).bit_length() // 32 + 1), np.int64)
         for k in range(digits.shape[1] - 1):
             digits[:, k], rest = rest % 2**32, rest // 2**32
         digits[:, -1] = rest
-        flags = np.full(shape, OTHER_FINITE, np.uint8)
-        return cls.from_core((0, digits.shape[1], digits, flags, terms.counts(axes)), shape)
+        return cls.from_core((low, digits.shape[1], digits, flags, counts), totals.shape)
 
     @classmethod
-    def merged(cls, many: list[Partials]) -> Partials:
+    def merged(cls, many: Sequence[Partials]) -> Partials:
         """Add sums of one shape."""
         used = [one for one in many if one.digits.shape[-1]] or many
         low = min(one.low for one in used)
@@ -67,23 +104,30 @@ class Partials:
         flags = np.asarray(np.bitwise_or.reduce([one.flags for one in many]))
         return cls(low, digits, flags, np.asarray(np.sum([one.counts for one in many], 0)))
 
+    def __sizeof__(self) -> int:
+        return self.digits.nbytes + self.flags.nbytes + self.counts.nbytes
+
     def reshaped(self, shape: tuple[int, ...]) -> Partials:
         """Return the same sums in another shape."""
-        found = (self.low, self.digits.shape[-1], self.digits, self.flags, self.counts)
-        return self.from_core(found, shape)
+        return self.from_core(self.to_core(), shape)
 
-    def rounded(self, dtype: DType, mean: bool = False) -> Array:
-        """Return the sums or means, rounded to a real type or exact for an integer one."""
-        width = self.digits.shape[-1]
-        if dtype.kind in "iu":
-            weights = np.array([1 << 32 * (self.low + k) for k in range(width)], object)
-            totals = np.asarray((self.digits.astype(object) * weights).sum(-1), object)
-            return narrowed(totals, dtype.kind == "u")
-        digits, flags, counts = self.digits.ravel(), self.flags.ravel(), self.counts.ravel()
-        found = core.round_partials(self.low, width, digits, flags, counts, dtype.itemsize, mean)
-        return found.reshape(self.flags.shape)
+    def finite(self) -> Array:
+        """Return the finite part of each sum in base 2^32, as an int or a Fraction."""
+        units = [1 << 32 * (max(self.low, 0) + k) for k in range(self.digits.shape[-1])]
+        tops = (self.digits.astype(object) * np.array(units, object)).sum(-1)
+        return np.asarray(tops * Fraction(1, 1 << -32 * self.low) if self.low < 0 else tops, object)
 
-    def fraction(self) -> Fraction:
-        """Return the finite part of the only sum."""
-        top = sum(digit << 32 * k for k, digit in enumerate(self.digits.ravel().tolist()))
-        return Fraction(top << 32 * max(self.low, 0), 1 << 32 * max(-self.low, 0))
+    def totals(self) -> Array:
+        """Return each sum in base 2^32 as an int, a Fraction, or a float that is not finite."""
+        totals = self.finite()
+        odd = self.flags >= Flag.plus_infinity
+        totals[odd] = list(map(infinity_or_nan, self.flags[odd].tolist()))
+        return totals
+
+
+def round_partials(sums: Sequence[Partials], goal: Goal, dtype: DType) -> Array:
+    """Return the statistic of its one or two sums, rounded to a real type or exact for integers."""
+    if dtype.kind in "iu":
+        return narrowed(sums[0].finite(), dtype.kind == "u")
+    found = core.round_partials(tuple(one.to_core() for one in sums), goal.measure(dtype))
+    return found.reshape(sums[0].flags.shape)

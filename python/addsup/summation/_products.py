@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -13,25 +12,12 @@ from addsup._arrays import largest
 from addsup._core import summation as core
 from addsup._types import Array, DType
 from addsup.summation._exact import to_exact
-from addsup.summation._partials import Partials
-from addsup.summation._terms import join_parts
-
-CORE_TYPES = "?bBhHiIlLqQefdFD"
+from addsup.summation._goal import CORE_TYPES, SUM, product_type, real_type
+from addsup.summation._partials import Partials, round_partials
+from addsup.summation._terms import Terms, join_parts
 
 # NumPy does not look for Ctrl-C while it multiplies, so it gets no more products than this.
 _MOST_AT_ONCE = 2**26
-
-
-def product_type(x: DType, y: DType) -> DType:
-    """Return the type of a sum of products: NumPy's, but 64 bits wide for any two integers."""
-    if x.kind in "biu" and y.kind in "biu":
-        return np.dtype(np.uint64 if x.kind == y.kind == "u" else np.int64)
-    return np.result_type(x, y).newbyteorder("=")
-
-
-def real_type(dtype: DType) -> DType:
-    """Return the type of the real part."""
-    return np.empty(0, dtype).real.dtype
 
 
 def as_rows(values: Array) -> Array:
@@ -52,7 +38,8 @@ def row_products(x: Array, y: Array, threads: int) -> Array:
     if small and max(largest(x), 1) * max(largest(y), 1) * x.shape[1] < 2**63:
         totals: Array = x.astype(dtype, copy=False) @ y.astype(dtype, copy=False).T
         return totals
-    return join_parts([part.rounded(real_type(dtype)) for part in product_partials(x, y)], dtype)
+    parts = [round_partials([part], SUM, real_type(dtype)) for part in product_partials(x, y)]
+    return join_parts(parts, dtype)
 
 
 def product_partials(x: Array, y: Array) -> list[Partials]:
@@ -63,7 +50,7 @@ def product_partials(x: Array, y: Array) -> list[Partials]:
     ]
 
 
-def _real_pairs(x: Array, y: Array) -> list[list[tuple[Any, Any]]]:
+def _real_pairs(x: Array, y: Array) -> list[list[tuple[Array, Array]]]:
     """Return, for each part of the answer, the real matrices whose products add up to it."""
     if x.dtype.kind == y.dtype.kind == "c":
         return [[(x.real, y.real), (x.imag, -y.imag)], [(x.real, y.imag), (x.imag, y.real)]]
@@ -77,7 +64,7 @@ def _real_partials(x: Array, y: Array) -> list[Partials]:
     # An upper piece may be zero where its integer is not, and so must meet no infinity.
     return [
         Partials.from_core(
-            core.dot_exactly(_finite(a) if j else a, _finite(b) if i else b), (len(x), len(y))
+            core.dot_exactly(_finite(a) if j else a, _finite(b) if i else b)[0], (len(x), len(y))
         )
         for i, a in enumerate(_pieces(x))
         for j, b in enumerate(_pieces(y))
@@ -106,7 +93,7 @@ def _object_products(x: Array, y: Array, dtype: DType) -> Array:
     for pairs in _real_pairs(x, y):
         left, right = (np.concatenate(side, 1) for side in zip(*pairs, strict=True))
         kind = kind_of(left, right)
-        a, b = to_exact(left, kind=kind), to_exact(right, kind=kind)
+        a, b = to_exact(Terms(left), kind=kind), to_exact(Terms(right), kind=kind)
         if dtype.kind != "O":
             a = a._replace(dtype=real_type(dtype))
         parts.append(a.answers(a.totals(partial(np.dot, a.values, b.values.T))))

@@ -1,19 +1,20 @@
-"""Rounding exact numbers once, to any floating-point type."""
+"""Rounding exact numbers, and their square roots, once: to any floating-point type or a Decimal."""
 
 from __future__ import annotations
 
+import decimal
 import math
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
+from addsup._amounts import Kind
 from addsup._arrays import largest
-from addsup._types import Array, DType
+from addsup._types import Amount, Answer, Array, DType
 
 
-def round_fraction(value: Fraction, dtype: DType) -> Any:
+def round_fraction(value: Fraction, dtype: DType) -> Answer:
     """Return the nearest number of that type: ties go to even, and overflow to infinity."""
     info = np.finfo(dtype)
     top, bottom = abs(value.numerator), value.denominator
@@ -32,10 +33,39 @@ def round_fraction(value: Fraction, dtype: DType) -> Any:
     return -size if value < 0 else size
 
 
-def quotients(totals: Array, divisors: Any, dtype: DType) -> Array:
+def as_fraction(total: Amount) -> Fraction | float:
+    """Return an exact total as a Fraction, or as a float if it is an infinity or NaN."""
+    if isinstance(total, Decimal) and not total.is_finite():
+        return math.nan if total.is_nan() else float(total)
+    return total if isinstance(total, float) else Fraction(total)
+
+
+def rounded(value: Fraction | float, kind: Kind, dtype: DType, root: bool = False) -> Answer:
+    """Return a value, or its root, in the type for its kind. Only an infinity or NaN is a float."""
+    if isinstance(value, float):
+        return Decimal(str(value)) if kind == "decimal" else value
+    if kind == "decimal":
+        value = _near_root(value, 10, decimal.getcontext().prec) if root else value
+        return Decimal(value.numerator) / value.denominator
+    if root:
+        return round_fraction(_near_root(value, 2, np.finfo(dtype).nmant + 1), dtype)
+    return value if kind == "fraction" else round_fraction(value, dtype)
+
+
+def _near_root(value: Fraction, base: int, digits: int) -> Fraction:
+    """Return the square root, or a number that rounds as it does to so many digits in that base."""
+    size = (value.numerator.bit_length() - value.denominator.bit_length()) / math.log2(base)
+    scale = Fraction(base) ** (digits + 4 - math.floor(size / 2))
+    square = value * scale * scale
+    floor = math.isqrt(math.floor(square))
+    # Every tie is a whole number at this scale, so all that lies between two of them rounds alike.
+    return (floor if floor * floor == square else floor + Fraction(1, 2)) / scale
+
+
+def quotients(totals: Array, divisors: Array | int, dtype: DType) -> Array:
     """Return each exact total over its whole divisor, rounded once; NaN where that is zero."""
     divisors = np.asarray(divisors)
-    if dtype == np.float64 and _fit_doubles(totals) and _fit_doubles(divisors):
+    if dtype == np.float64 and fit_doubles(totals) and fit_doubles(divisors):
         answers = np.full(totals.shape, np.nan)
         np.divide(totals, divisors, out=answers, where=divisors != 0)
         return answers
@@ -47,13 +77,13 @@ def quotients(totals: Array, divisors: Any, dtype: DType) -> Array:
     return np.array([_quotient(*pair, dtype) for pair in pairs], dtype).reshape(totals.shape)
 
 
-def _fit_doubles(values: Array) -> bool:
-    return values.dtype.kind != "O" and largest(values) <= 2**53
+def fit_doubles(values: Array) -> bool:
+    """Tell integers that float64 holds exactly."""
+    return values.dtype.kind in "biu" and (values.itemsize < 8 or largest(values) <= 2**53)
 
 
-def _quotient(total: Any, divisor: int, dtype: DType) -> Any:
+def _quotient(total: Amount, divisor: int, dtype: DType) -> Answer:
     if divisor == 0:
         return math.nan
-    if isinstance(total, float) or (isinstance(total, Decimal) and not total.is_finite()):
-        return float(total)
-    return round_fraction(Fraction(total) / divisor, dtype)
+    value = as_fraction(total)
+    return value if isinstance(value, float) else round_fraction(value / divisor, dtype)

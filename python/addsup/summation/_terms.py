@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from addsup._arrays import as_integer
 from addsup._input import Data, Labels, as_real, read
+from addsup._input.data import widen_as_printed
 from addsup._input.labels import NO_LABELS
 from addsup._optional import is_null
 from addsup._types import Array, DType, Integers, Mask
@@ -19,23 +20,35 @@ Axes = tuple[int, ...]
 
 
 class Terms(NamedTuple):
-    """Numbers to sum. Those under `mask` are left out, and so is NaN if `skip_nan` is set."""
+    """Numbers to sum. Those under `mask` are left out, and so is NaN if `skip_nan` is set.
+
+    With `places`, the values are Decimal numbers held as counts of that decimal place.
+    """
 
     values: Array
     mask: Mask | None = None
     skip_nan: bool = False
+    places: int | None = None
 
     @property
     def compiled(self) -> bool:
         """Whether these are floats, or complex pairs of them, that the core reads."""
         return self.values.dtype.char in "efdFD"
 
-    def left_out(self) -> Mask | None:
+    def widened(self, printed: bool) -> Terms:
+        """Return real floats as the core takes them: if `printed`, as float64 that print alike."""
+        if not printed or self.values.itemsize == 8:
+            return self
+        return self._replace(values=widen_as_printed(self.values))
+
+    def left_out(self, weights: Terms | None = None) -> Mask | None:
         """Return one mask for all that is left out, or None if nothing can be."""
-        if not self.skip_nan:
-            return self.mask
-        missing = np.asarray(np.isnan(self.values))
-        return missing if self.mask is None else missing | self.mask
+        mask = self.mask
+        for terms in (self, weights):
+            if self.skip_nan and terms is not None and terms.values.dtype.kind == "f":
+                missing = np.isnan(terms.values)
+                mask = np.asarray(missing if mask is None else missing | mask)
+        return mask
 
     def filled(self, nan: bool = False) -> Array:
         """Return the values with a zero for each that is masked, and with `nan` each skipped."""
@@ -50,20 +63,22 @@ class Terms(NamedTuple):
             return [self]
         return [self._replace(values=part) for part in (self.values.real, self.values.imag)]
 
-    def summed_last(self, axes: Axes) -> Terms:
-        """Return a view with the given axes moved behind the others."""
-        order = [k for k in range(self.values.ndim) if k not in axes] + list(axes)
-        mask = None if self.mask is None else self.mask.transpose(order)
-        return Terms(self.values.transpose(order), mask, self.skip_nan)
+    def size(self, axes: Axes) -> int:
+        """Return how many values each sum over the axes has, with those that are left out."""
+        return math.prod(self.values.shape[k] for k in axes)
 
-    def counts(self, axes: Axes) -> Integers:
+    def counts(self, axes: Axes, weights: Terms | None = None) -> Integers:
         """Return how many terms each sum over the axes has."""
-        shape = self.values.shape
-        whole = np.int64(math.prod(shape[k] for k in axes))
-        mask = self.left_out()
-        if mask is None:
-            return np.broadcast_to(whole, kept_shape(shape, axes))
+        whole = np.int64(self.size(axes))
+        if (mask := self.left_out(weights)) is None:
+            return np.broadcast_to(whole, kept_shape(self.values.shape, axes))
         return np.asarray(whole - mask.sum(axes))
+
+
+def rearranged(data: Data, change: Callable[[Array], Array]) -> Data:
+    """Return the data in another shape, and so without its labels."""
+    nulls, printed = (None if x is None else change(x) for x in (data.nulls, data.printed))
+    return data._replace(values=change(data.values), nulls=nulls, printed=printed, labels=NO_LABELS)
 
 
 def read_data(x: object, name: str, paired: bool = True) -> Data:
@@ -77,8 +92,10 @@ def read_terms(x: object, name: str, skipna: bool = False, printed: bool = False
     data = data.as_printed() if printed else data
     if data.nulls is not None and not (data.masked or skipna):
         data = Data(data.with_nan())
+    if data.places is not None:
+        return Terms(data.values, data.nulls, places=data.places)
     values, mask = data.plain().values, data.nulls
-    if values.dtype.kind == "O" and data.places is None:
+    if values.dtype.kind == "O":
         if skipna:
             nulls = np.fromiter(map(is_null, values.flat), bool, values.size).reshape(values.shape)
             values = np.where(nulls, math.nan, values) if nulls.any() else values
@@ -113,10 +130,10 @@ def read_axis(axis: object, ndim: int, labels: Labels = NO_LABELS) -> int:
 
 
 def read_axes(axis: object, ndim: int, labels: Labels = NO_LABELS) -> Axes:
-    """Return the axes that None, an integer or a tuple names, in ascending order."""
+    """Return the axes that None, an integer or a tuple names, in its order."""
     if axis is None:
         return tuple(range(ndim))
-    axes = sorted(read_axis(k, ndim, labels) for k in (axis if isinstance(axis, tuple) else [axis]))
+    axes = [read_axis(k, ndim, labels) for k in (axis if isinstance(axis, tuple) else [axis])]
     if len(set(axes)) < len(axes):
         raise ValueError(f"duplicate value in 'axis': {axis}")
     return tuple(axes)
@@ -134,7 +151,11 @@ def join_parts(parts: list[Array], dtype: DType) -> Array:
     """
     dtype = dtype.newbyteorder("=")
     if len(parts) == 1:
-        return parts[0].astype(dtype, copy=False) if dtype.kind == "f" else parts[0]
+        return (
+            parts[0].astype(dtype, copy=False)
+            if dtype.kind == parts[0].dtype.kind == "f"
+            else parts[0]
+        )
     joined = np.empty(parts[0].shape, dtype)
     joined.real, joined.imag = parts
     return joined

@@ -14,22 +14,17 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from addsup._amounts import from_fraction, to_fraction
 from addsup._amounts.exact import places_of, written_places
 from addsup._stored import check_format
-from addsup.summation._exact import narrowed
-from addsup.summation._partials import (
-    MINUS_INFINITY,
-    MINUS_ZERO,
-    NOT_A_NUMBER,
-    OTHER_FINITE,
-    PLUS_INFINITY,
-    Partials,
-)
+from addsup._types import Amount, Answer, Foreign
+from addsup.summation._exact import narrowed, to_exact
+from addsup.summation._goal import SUM
+from addsup.summation._partials import Flag, Partials, flag_of, infinity_or_nan
 from addsup.summation._rational import round_fraction
 from addsup.summation._reduce import exact_totals
 from addsup.summation._terms import Terms, join_parts
@@ -49,21 +44,14 @@ class Part(NamedTuple):
     flags: int = 0
 
     @classmethod
-    def of(cls, total: Any) -> Part:
+    def of(cls, total: Amount) -> Part:
         """Read an exact total of any type."""
-        if isinstance(total, float) or (isinstance(total, Decimal) and not total.is_finite()):
-            if Decimal(str(total)).is_nan():
-                return cls(flags=NOT_A_NUMBER)
-            return cls(flags=PLUS_INFINITY if total > 0 else MINUS_INFINITY)
-        return cls(to_fraction(total), OTHER_FINITE)
+        flags = int(flag_of(total))
+        return cls(to_fraction(total) if flags == Flag.other_finite else Fraction(0), flags)
 
     def special(self) -> float | None:
         """Return the infinity, NaN or -0 that the sum is, if it is one."""
-        if self.flags >= PLUS_INFINITY | MINUS_INFINITY:
-            return math.nan
-        if self.flags >= PLUS_INFINITY:
-            return math.inf if self.flags & PLUS_INFINITY else -math.inf
-        return -0.0 if self.flags == MINUS_ZERO else None
+        return -0.0 if self.flags == Flag.minus_zero else infinity_or_nan(self.flags)
 
 
 @dataclass(frozen=True)
@@ -83,11 +71,13 @@ class Total:
         parts, places = [], 0
         for part in terms.parts():
             if part.compiled:
-                partials = Partials.of(part, axes)
-                parts.append(Part(partials.fraction(), partials.flags.item()))
+                [partials] = Partials.of_floats(part, axes, SUM)
+                parts.append(Part(Fraction(partials.finite().item()), partials.flags.item()))
                 count = partials.counts.item()
             else:
-                exact, totals = exact_totals(part, axes)
+                exact = to_exact(part)
+                totals = exact_totals(exact, axes)
+                totals = totals if part.places is None else exact.answers(totals)
                 parts.append(Part.of(totals.item()))
                 count, places = int(part.counts(axes)), written_places(totals.flat)
                 name = name if exact.kind == "float" else exact.kind
@@ -96,7 +86,7 @@ class Total:
     @classmethod
     def of_float(cls, x: float) -> Total:
         """Take one finite float other than zero, with none of the cost of an array."""
-        return cls(1, "float64", 0, (Part(Fraction(x), OTHER_FINITE),))
+        return cls(1, "float64", 0, (Part(Fraction(x), int(Flag.other_finite)),))
 
     def __add__(self, other: Total) -> Total:
         name = max(self.type, other.type, key=_TYPES.index)
@@ -108,7 +98,7 @@ class Total:
             raise TypeError("complex numbers cannot be added to Decimal or Fraction values")
         return Total(self.count + other.count, name, max(self.places, other.places), parts)
 
-    def answer(self, mean: bool) -> Any:
+    def answer(self, mean: bool) -> Answer:
         """Return the sum or the mean in the total's type."""
         if self.count == 0:
             return np.float64(math.nan if mean else 0)
@@ -134,7 +124,7 @@ class Total:
             rounded, np.result_type(dtype, np.complex64) if len(rounded) == 2 else dtype
         )[()]
 
-    def stored(self) -> dict[str, Any]:
+    def stored(self) -> dict[str, object]:
         """Return the newest stored form."""
         parts = [
             [f"{p.finite.numerator:x}", f"{p.finite.denominator:x}", p.flags] for p in self.parts
@@ -148,7 +138,7 @@ class Total:
         }
 
     @classmethod
-    def restored(cls, state: Any) -> Total:
+    def restored(cls, state: Foreign) -> Total:
         """Read a stored form; raise ValueError unless it is one that `stored` could write."""
         _check(isinstance(state, dict), "state")
         check_format(state.get("format"), _FORMAT, "Accumulator")
@@ -161,14 +151,18 @@ class Total:
         return cls(count, name, places, tuple(_restored_part(part, name) for part in parts))
 
 
-def _restored_part(stored: Any, name: str) -> Part:
+def _restored_part(stored: Foreign, name: str) -> Part:
     _check(type(stored) is list and list(map(type, stored)) == [str, str, int], "sum")
     top, bottom, flags = stored
     _check(re.fullmatch("-?[0-9a-f]+/[1-9a-f][0-9a-f]*", f"{top}/{bottom}"), "sum")
     finite = Fraction(int(top, 16), int(bottom, 16))
-    _check(0 <= flags < 2 * NOT_A_NUMBER and (flags & OTHER_FINITE or not finite), "flags")
+    _check(
+        0 <= flags < 2 * Flag.not_a_number and (flags & Flag.other_finite or not finite), "flags"
+    )
     if name in ("none", "int"):
-        _check(finite.denominator == 1 and flags == (OTHER_FINITE if name == "int" else 0), "sum")
+        _check(
+            finite.denominator == 1 and flags == (Flag.other_finite if name == "int" else 0), "sum"
+        )
     elif name != "fraction":
         binary = finite.denominator.bit_count() == 1
         _check(binary or (name == "decimal" and places_of(finite.denominator)), "sum")
