@@ -2,24 +2,18 @@
 #include <cstdint>
 #include <optional>
 
+#include "addsup/rounding/key_order.hpp"
 #include "addsup/rounding/table/table.hpp"
-#include "addsup/rounding/two_way/key_order.hpp"
 #include "addsup/rounding/two_way/two_way.hpp"
 #include "addsup/rounding/vector/shares.hpp"
 #include "addsup/rounding/vector/vector.hpp"
-#include "bindings/common.hpp"
+#include "bindings/rounding.hpp"
 
 namespace addsup::bindings {
 namespace {
 
 using namespace rounding;
 using Integers = Array<std::int64_t>;
-
-// Needs value >= 0.
-py::object to_int(Int128 value) {
-  return (py::int_(static_cast<std::uint64_t>(value >> 64)) << py::int_(64)) |
-         py::int_(static_cast<std::uint64_t>(value));
-}
 
 // The tuples below hold arrays of exactly these types, and so keep the views alive.
 template <class T>
@@ -74,7 +68,10 @@ void bind_vectors(py::module_& module) {
                }));
              });
   module.def("key_order", [](const Integers& keys) {
-    return to_array(run([&](Budget& budget) { return key_order(view(keys), budget); }));
+    return to_array(run([&](Budget& budget) {
+      Pacer pacer(budget);
+      return key_order(view(keys), pacer);
+    }));
   });
   module.def("round_two_way", [](const Integers& x, std::int64_t one, const Integers& order,
                                  std::int64_t forced, bool up) {
@@ -114,10 +111,14 @@ void bind_tables(py::module_& module) {
 }  // namespace
 
 void bind_rounding(py::module_& module) {
+  py::class_<HeldNoise>(module, "Noise")
+      .def(py::init<Array<double>, double, bool>(), py::arg("amounts"), py::arg("rate"),
+           py::arg("truncated"));
   module.def("count_shares", &shares<double>);
   module.def("count_shares", &shares<std::int64_t>);
   bind_vectors(module);
   bind_tables(module);
+  bind_rounding_sums(module);
 }
 
 }  // namespace addsup::bindings

@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from addsup._limits import Limits, Stop
+
 _Integers: TypeAlias = NDArray[np.int64]
 _Ups: TypeAlias = NDArray[np.uint8]
 _Noise: TypeAlias = tuple[NDArray[np.float64], float, bool]
@@ -23,3 +25,37 @@ def round_table_nearest(table: _Table, noise: _Noise, /) -> tuple[_Ups, NDArray[
 def round_table_at_random(table: _Table, noise: _Noise, seed: int, /) -> _Ups: ...
 def round_table_running(table: _Table, /) -> tuple[_Ups, int]: ...
 def table_error(table: _Table, ups: _Ups, /) -> int: ...
+
+class Noise:
+    def __init__(self, amounts: NDArray[np.float64], rate: float, truncated: bool) -> None: ...
+
+class Matrix:
+    starts: _Integers
+    entries: NDArray[np.int32]
+    sums: int
+    def __init__(self, starts: _Integers, entries: NDArray[np.int32], sums: int) -> None: ...
+    def add_up(self, values: _Integers) -> _Integers: ...
+
+class RoundedSystem:
+    ups: _Ups
+    bound: int
+    prices: NDArray[np.float64]
+    impossible: bool
+    blocked: int | None
+    stop: Stop
+
+class System:
+    one: int
+    low: _Integers
+    high: _Integers
+    least: _Integers
+    most: _Integers
+    firm: NDArray[np.uint8]
+    def __init__(
+        self, remainders: _Integers, one: int, noise: Noise, matrix: Matrix, ties: int
+    ) -> None: ...
+    def fix(self, sums: _Integers, counts: _Integers) -> None: ...
+    def measure(self, ups: _Ups) -> tuple[int, _Integers]: ...
+    def model(self) -> tuple[NDArray[np.uint32], NDArray[np.int32], _Integers]: ...
+    def round(self, eps: float, limits: Limits) -> RoundedSystem: ...
+    def round_at_random(self, seed: int) -> _Ups | None: ...

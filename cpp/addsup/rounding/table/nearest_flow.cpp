@@ -13,7 +13,6 @@
 #include <cmath>
 #include <cstdlib>
 #include <numeric>
-#include <stdexcept>
 #include <utility>
 
 #include "addsup/rounding/random.hpp"
@@ -30,6 +29,7 @@ class Solver {
  public:
   Solver(Network& network, Budget& budget)
       : all_(network.arcs), one_(network.one), pacer_(budget), repair_(balance_, budget) {
+    balance_.potential = std::move(network.supply);
     start_at_nearest(network.nodes);
     for (std::size_t a = 0; a < all_.size(); a += 1 + all_.size() / 64) {
       grain_ = std::gcd(grain_, all_[a].value);
@@ -145,8 +145,10 @@ class Solver {
       }
       if (routes % 4 == 0) checkpoint = before;
       if (!repair_.route(slack == 0 && routes % 2 == 0)) {
-        if (list.is_whole()) throw std::logic_error("the network has no rounding");
-        break;
+        if (!list.is_whole()) break;
+        if (balance_.imbalance < before) continue;
+        const auto stuck = std::ranges::find_if(balance_.excess, [](auto units) { return units; });
+        throw Unbalanced(static_cast<std::int32_t>(stuck - balance_.excess.begin()));
       }
       locally = slack > 0;
       const bool crawling =

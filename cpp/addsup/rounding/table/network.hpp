@@ -7,6 +7,7 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -30,6 +31,14 @@ struct Network {
   std::size_t nodes;
   std::int64_t one;
   HugeVector<Arc> arcs;
+  // By node, or empty: the flow that arcs held at a given total leave over for it to send.
+  std::vector<Int128> supply = {};
+};
+
+// Thrown if the supplies cannot be routed.
+struct Unbalanced : std::exception {
+  explicit Unbalanced(std::int32_t stuck) : node(stuck) {}
+  std::int32_t node;  // the first that is left out of balance when all else has been routed
 };
 
 // The arcs at each node, whichever way they point.

@@ -1,4 +1,4 @@
-// A stable sort that answers Ctrl-C, for orders that are given as sort keys.
+// A stable sort that answers Ctrl-C.
 #pragma once
 
 #include <cstdint>
@@ -10,6 +10,6 @@
 namespace addsup::rounding {
 
 // The positions of the keys in ascending order, equal keys by position. Linear time.
-std::vector<std::int64_t> key_order(std::span<const std::int64_t> keys, Budget& budget);
+std::vector<std::int64_t> key_order(std::span<const std::int64_t> keys, Pacer& pacer);
 
 }  // namespace addsup::rounding

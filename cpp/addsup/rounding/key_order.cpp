@@ -1,5 +1,5 @@
 // Radix sort from the lowest digit, over the bits in which the keys differ.
-#include "addsup/rounding/two_way/key_order.hpp"
+#include "addsup/rounding/key_order.hpp"
 
 #include <array>
 #include <bit>
@@ -7,14 +7,13 @@
 
 namespace addsup::rounding {
 
-std::vector<std::int64_t> key_order(std::span<const std::int64_t> keys, Budget& budget) {
+std::vector<std::int64_t> key_order(std::span<const std::int64_t> keys, Pacer& pacer) {
   constexpr std::uint64_t kDigits = 1 << 11;
   constexpr std::uint64_t kSign = std::uint64_t{1} << 63;
   struct Item {
     std::uint64_t key;
     std::int64_t position;
   };
-  Pacer pacer(budget);
   std::vector<Item> items;
   items.reserve(keys.size());
   std::uint64_t unsorted = 0;

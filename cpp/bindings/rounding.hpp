@@ -1,0 +1,27 @@
+// What the two binding files of the rounding family share.
+#pragma once
+
+#include <cstdint>
+
+#include "addsup/rounding/remainders.hpp"
+#include "bindings/common.hpp"
+
+namespace addsup::bindings {
+
+// A rounding::Noise that keeps its array alive.
+struct HeldNoise {
+  Array<double> amounts;
+  double rate;
+  bool truncated;
+
+  [[nodiscard]] rounding::Noise get() const { return {view(amounts), rate, truncated}; }
+};
+
+inline py::object to_int(Int128 value) {
+  return (py::int_(static_cast<std::int64_t>(value >> 64)) << py::int_(64)) |
+         py::int_(static_cast<std::uint64_t>(value));
+}
+
+void bind_rounding_sums(py::module_& module);
+
+}  // namespace addsup::bindings
