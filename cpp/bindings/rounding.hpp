@@ -8,7 +8,14 @@
 
 namespace addsup::bindings {
 
-// A rounding::Noise that keeps its array alive.
+// The cores' structs of these names, with their arrays kept alive.
+struct HeldRemainders {
+  Array<std::int64_t> values;
+  std::int64_t one;
+
+  [[nodiscard]] rounding::Remainders get() const { return {view(values), one}; }
+};
+
 struct HeldNoise {
   Array<double> amounts;
   double rate;

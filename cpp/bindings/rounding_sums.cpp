@@ -69,14 +69,13 @@ py::tuple model(const System& system) {
 
 void bind_system(py::module_& module) {
   py::class_<System>(module, "System")
-      .def(py::init([](const Integers& remainders, std::int64_t one, const HeldNoise& noise,
-                       const HeldMatrix& matrix, std::size_t ties) {
+      .def(py::init([](const HeldRemainders& x, const HeldNoise& noise, const HeldMatrix& matrix,
+                       std::size_t ties) {
              return run([&](Budget& budget) {
-               return System({view(remainders), one}, noise.get(), matrix.get(), ties, budget);
+               return System(x.get(), noise.get(), matrix.get(), ties, budget);
              });
            }),
-           py::arg("remainders"), py::arg("one"), py::arg("noise"), py::arg("matrix"),
-           py::arg("ties"))
+           py::arg("x"), py::arg("noise"), py::arg("matrix"), py::arg("ties"))
       .def_readonly("one", &System::one)
       .def_property_readonly(
           "low", by_sum([](const System& system, std::size_t j) { return system.sums[j].low; }))

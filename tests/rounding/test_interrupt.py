@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from addsup._core import rounding as core
+from addsup._limits import Limits
 
 ONE = 10**18
 SIDE = 1200
@@ -13,17 +14,22 @@ SIDE = 1200
 
 def calls():
     rng = np.random.default_rng(0)
-    cells = np.outer(*rng.integers(0, 10**9, (2, SIDE))).ravel()
-    table = cells, ONE, SIDE, np.zeros(SIDE, np.int64), np.zeros(1, np.int64)
-    exact = np.empty(0), 0.0, False
+    cells = core.Remainders(np.outer(*rng.integers(0, 10**9, (2, SIDE))).ravel(), ONE)
+    table = core.Table(cells, SIDE, np.zeros(SIDE, np.int64), np.zeros(1, np.int64))
+    exact = core.Noise(np.empty(0), 0.0, False)
+    # Many sums on few halves: the search runs out of patience only after a long time.
+    entries = 2 * (rng.integers(0, 200, (1000, 8)) + 200 * np.arange(8)).astype(np.int32)
+    matrix = core.Matrix(np.arange(1001) * 8, entries.ravel(), 1600)
+    sums = core.System(core.Remainders(np.full(1000, 1), 2), exact, matrix, 0)
     return {
-        "nearest": lambda: core.round_table_nearest(table, exact),
-        "running": lambda: core.round_table_running(table),
-        "unbiased": lambda: core.round_table_at_random(table, exact, 0),
+        "nearest": lambda: table.round_nearest(exact),
+        "running": table.round_running,
+        "unbiased": lambda: table.round_at_random(exact, 0),
+        "search": lambda: sums.round(0, Limits()),
     }
 
 
-@pytest.mark.parametrize("method", ["nearest", "running", "unbiased"])
+@pytest.mark.parametrize("method", ["nearest", "running", "unbiased", "search"])
 def test_the_core_lets_a_handler_run(method):
     heard = []
 

@@ -88,7 +88,7 @@ def test_labels_are_kept():
 @pytest.mark.parametrize(
     ("total", "weights", "error", "message"),
     [
-        (5, [1, -1], ValueError, r"weights\[1\] is -1; it must not be negative"),
+        (5, [1, -1], InfeasibleError, "add up to zero"),
         (5, [1, math.inf], ValueError, "must be finite"),
         (5, [0, 0], InfeasibleError, "no weight is positive"),
         (5, [], InfeasibleError, "no weight is positive"),

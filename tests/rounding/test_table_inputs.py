@@ -117,21 +117,19 @@ def test_a_multiindex_gives_the_groups():
     )
 
 
-def test_subtotals_on_both_axes_are_refused():
-    with pytest.raises(ValueError, match="both axes need not have a rounding"):
-        round_table(X, row_groups=["a", "a", "b", "b"], column_groups=[1, 1, 2])
+def test_a_multiindex_on_both_axes():
     index = pd.MultiIndex.from_product([[0, 1], [0, 1]])
     frame = pd.DataFrame(np.full((4, 4), 0.5), index, index)
-    with pytest.raises(ValueError, match="column_groups=False"):
-        round_table(frame)
+    assert set(round_table(frame).margins["0 groups", "1 groups"].values()) == {2}
+    with pytest.raises(ValueError, match="groups on one axis at most"):
+        round_table(frame, method="running")
     assert round_table(frame, column_groups=False).group_totals == {0: 4, 1: 4}
 
 
 @pytest.mark.parametrize(
     ("x", "options", "error", "message"),
     [
-        (np.ones((2, 2, 2)), {}, ValueError, "three or more dimensions need not have a rounding"),
-        ([1.5, 2.5], {}, ValueError, "two-dimensional"),
+        (1.5, {}, ValueError, "not a single number"),
         ([[1, 2], [3]], {}, ValueError, "rectangular"),
         ([[1, -math.inf]], {}, ValueError, r"x\[0, 1\] is -inf"),
         ([[1e308, 1e308]], {}, LimitError, "too large for a 64-bit float"),

@@ -45,15 +45,22 @@ struct Noise {
 // which the amounts themselves miss by less than 1.
 class Tolerance {
  public:
+  // In steps. A larger remainder is real, however large the amounts are.
+  static constexpr double kWidest = 1e-3;
+
   Tolerance(const Remainders& cells, const Noise& noise, std::size_t totals)
       : one_(cells.one),
-        widest_(std::min(1e-3, 0.25 / static_cast<double>(totals))),
+        widest_(std::min(kWidest, 0.25 / static_cast<double>(totals))),
         truncated_(noise.truncated) {}
 
   // For a total of `parts` amounts whose noise adds up to `noise` steps.
   [[nodiscard]] bool is_multiple(std::int64_t remainder, double noise, std::size_t parts) const {
-    const auto blur = static_cast<std::int64_t>(truncated_ ? parts : 0);
-    const std::int64_t miss = std::min(remainder, one_ - remainder) - blur;
+    return is_noise(std::min(remainder, one_ - remainder), noise, parts);
+  }
+
+  // Whether noise alone can have put such a total this far off.
+  [[nodiscard]] bool is_noise(std::int64_t distance, double noise, std::size_t parts) const {
+    const std::int64_t miss = distance - static_cast<std::int64_t>(truncated_ ? parts : 0);
     return miss <= 0 ||
            static_cast<double>(miss) / static_cast<double>(one_) < std::min(noise, widest_);
   }

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from addsup._amounts import Grid, Kind, Steps, as_amounts, kind_of, to_fraction, to_steps
 from addsup._amounts.exact import written_places
@@ -18,7 +20,9 @@ from addsup._errors import InfeasibleError, LimitError
 from addsup._input import Data, Labels, read
 from addsup._types import Answer, Array, Floats, Mask
 
-METHODS = ("nearest", "running", "unbiased")
+Ups: TypeAlias = NDArray[np.uint8]  # 1 for an amount that goes to its ceiling
+# In quotes, since naming np.random would import it.
+Seed: TypeAlias = "int | Sequence[int] | np.random.Generator | np.random.SeedSequence | None"
 
 _MOST_DECIMALS = 10_000
 
@@ -34,7 +38,7 @@ class Cells(NamedTuple):
     places: int | None = None  # the amounts are counts of this decimal place, and 0 where empty
 
     @classmethod
-    def read(cls, x: object, name: str, ndim: int, *, nan: bool = True) -> Cells:
+    def read(cls, x: object, name: str, ndim: int | None, *, nan: bool = True) -> Cells:
         """Check an argument, and find its empty cells."""
         data = read(x, name)
         noise = Fraction(LONG_FITS.rate(data.values) or LONG_FITS.double)
@@ -61,16 +65,20 @@ class Cells(NamedTuple):
         empty = None if self.empty is None else self.empty.T
         return self._replace(amounts=np.ascontiguousarray(self.amounts.T), empty=empty)
 
-    def noise(self, step: Fraction, exact: bool) -> tuple[Floats, float, bool]:
-        """Return the floats among the amounts, their noise rate, and whether digits are lost."""
-        floats = self.amounts.ravel()
-        if floats.dtype.kind == "O":
-            floats = np.array(
-                [float(v) if isinstance(v, float | np.floating) else 0.0 for v in floats]
-            )
-        elif floats.dtype.kind != "f":
-            floats = np.empty(0)
-        return floats, float(min(self.relative_noise / step, Fraction(10**300))), not exact
+    def floats(self) -> Floats:
+        """Return the flat amounts with 0 for those that are no floats, or nothing if none is."""
+        flat = self.amounts.ravel()
+        if flat.dtype.kind == "O":
+            return np.array([float(v) if isinstance(v, float | np.floating) else 0.0 for v in flat])
+        return flat if flat.dtype.kind == "f" else np.empty(0)
+
+    def noise_rate(self, grid: Grid) -> float:
+        """Return the steps of noise in a float of magnitude 1."""
+        return float(min(self.relative_noise / grid.step, Fraction(10**300)))
+
+    def noise(self, grid: Grid, steps: Steps) -> core.Noise:
+        """Return why a total of these cells may miss the multiple that was meant."""
+        return core.Noise(self.floats(), self.noise_rate(grid), not steps.exact)
 
     def fill(self, grid: Grid, counts: Array) -> Array:
         """Return flat numbers of steps as amounts in the cells' shape, NaN where they are empty."""
@@ -89,7 +97,7 @@ class Cells(NamedTuple):
         return self.labels.attach(self.fill(grid, counts))
 
 
-def read_grid(decimals: Any, step: Any, kind: Kind, *, divided: bool = False) -> Grid:
+def read_grid(decimals: object, step: object, kind: Kind, *, divided: bool = False) -> Grid:
     """Return the multiples to round to, for amounts of this kind.
 
     Integers stay integers wherever they can. If they are to be `divided`, that takes a whole step.
@@ -117,26 +125,38 @@ def read_grid(decimals: Any, step: Any, kind: Kind, *, divided: bool = False) ->
     return Grid(size, kind, places)
 
 
-def count_total(total: Cells, grid: Grid) -> int:
-    """Return the steps in a total that the caller gave, refusing one that is no multiple."""
-    steps = total.steps(grid)
-    floats, rate, _ = total.noise(grid.step, steps.exact)
-    if total.kind == "float" and rate:
+def count_totals(totals: Cells, grid: Grid, name: Callable[[int], str]) -> Array:
+    """Return the steps in each total that the caller gave, refusing one that is no multiple."""
+    steps = totals.steps(grid)
+    counts, one = steps.whole, steps.denominator
+    if not steps.remainder.any():
+        return counts
+    floats, rate = totals.floats(), totals.noise_rate(grid)
+    if totals.kind == "float" and rate:
         # A sum that cancels to almost nothing keeps the noise of its larger parts.
-        floats = np.maximum(np.abs(floats), float(total.relative_noise) / rate)
-    rest, is_multiple = core.add_remainders(
-        steps.remainder, steps.denominator, (floats, rate, False)
-    )
-    floor = int(steps.whole[0])
-    if not is_multiple:
-        raise InfeasibleError(
-            f"total is {total.amounts[()]}, which multiples of {grid.amount(1)} cannot add up to; "
-            f"the nearest totals are {grid.amount(floor)} and {grid.amount(floor + 1)}"
+        floats = np.maximum(np.abs(floats), float(totals.relative_noise) / rate)
+    for k in np.flatnonzero(steps.remainder).tolist():
+        rest, is_multiple = core.add_remainders(
+            core.Remainders(steps.remainder[k : k + 1], one),
+            core.Noise(floats[k : k + 1], rate, False),
         )
-    return floor + (2 * rest > steps.denominator)
+        if not is_multiple:
+            floor, given = int(counts[k]), totals.amounts.flat[k]
+            given = Decimal(int(given)).scaleb(-totals.places) if totals.places else given
+            raise InfeasibleError(
+                f"{name(k)} is {given}, which multiples of {grid.amount(1)} cannot add up to; "
+                f"the nearest totals are {grid.amount(floor)} and {grid.amount(floor + 1)}"
+            )
+        counts[k] += 2 * rest > one
+    return counts
 
 
-def draw_seed(seed: Any) -> int:
+def count_total(total: Cells, grid: Grid) -> int:
+    """Return the steps in the argument `total`."""
+    return int(count_totals(total, grid, lambda _: "total")[0])
+
+
+def draw_seed(seed: Seed) -> int:
     """Return a seed for the cores, from anything that seeds a NumPy generator."""
     try:
         generator = np.random.default_rng(seed)

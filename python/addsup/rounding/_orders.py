@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from addsup._arrays import native, refuse
@@ -13,7 +11,7 @@ from addsup._types import Array, Integers
 from addsup.rounding._ranks import ranks
 
 
-def is_pair_of_keys(order: Any) -> bool:
+def is_pair_of_keys(order: object) -> bool:
     """Tell two sort keys from a permutation, whose items are single numbers."""
     return isinstance(order, tuple | list) and len(order) == 2 and not all(map(_is_number, order))
 
@@ -22,7 +20,7 @@ def _is_number(item: object) -> bool:
     return not np.iterable(item) and (isinstance(item, np.ndarray) or not is_container(item))
 
 
-def read_permutation(order: Any, size: int) -> Integers:
+def read_permutation(order: object, size: int) -> Integers:
     """Return an order that lists each position once."""
     hint = "sort keys come as a pair, one for each order"
     try:

@@ -1,101 +1,90 @@
-"""Controlled rounding of a table with its totals and subtotals."""
+"""Controlled rounding of a table with its totals and subtotals: the arguments, and which core."""
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Hashable
-from fractions import Fraction
-from typing import Any, Literal
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Literal
 
-import numpy as np
-
-from addsup._amounts import Amount
 from addsup._arrays import check_choice
-from addsup._core import rounding as core
-from addsup._input import Data, Labels, read
-from addsup._results import Result, result
-from addsup._types import Array
-from addsup.rounding._cells import METHODS, Cells, draw_seed, read_grid
+from addsup._input import Keys, Labels, columns_of, is_container
+from addsup._limits import Limits, Progress, check_eps
+from addsup._types import Foreign, Number, Numbers
+from addsup.rounding._cells import Cells, Seed, draw_seed, read_grid
 from addsup.rounding._groups import Groups
+from addsup.rounding._keys import read_row_keys
+from addsup.rounding._margins import Dense, Long, axis_names, find_axis
+from addsup.rounding._table_flow import round_by_flow
+from addsup.rounding._table_result import RoundedTable
+from addsup.rounding._table_sums import Table
 
-
-@result
-class RoundedTable(Result):
-    """A rounded table whose totals are the sums of its cells.
-
-    Attributes
-    ----------
-    values : ndarray or pandas.DataFrame
-        The rounded cells.
-    row_totals, column_totals : ndarray or pandas.Series
-        The total of each row and of each column.
-    total : number
-        The total of all cells.
-    subtotals : dict
-        For each group of rows its subtotal in every column, or for each group of columns in every
-        row. An outermost group's key is its label; an inner group's is the tuple of labels down to
-        its own. Empty without groups.
-    group_totals : dict
-        The total of all cells in each group, under the same keys.
-    error : number
-        The summed absolute error of all the figures above.
-    discrepancy : number or None
-        For ``"running"``, the most that any running total is off.
-    prices : dict or None
-        For ``"nearest"``, the proof that `error` is least: a float for every total, under the
-        names of the five fields of totals and in their shapes. Of its two neighbouring multiples,
-        each cell has the one with the least ``abs(error) + value * p``, where ``p`` sums the prices
-        of the totals that hold the cell; each total has the one with the least
-        ``abs(error) - value * price``. The price terms cancel in every table that adds up.
-    """
-
-    values: Any
-    row_totals: Any
-    column_totals: Any
-    total: Amount
-    subtotals: dict[Hashable, Any]
-    group_totals: dict[Hashable, Amount]
-    error: Amount
-    discrepancy: Amount | None = None
-    prices: dict[str, Any] | None = dataclasses.field(default=None, repr=False)
+_Groups = Numbers | Literal[False] | None
 
 
 def round_table(
-    x: Any,
+    x: Numbers,
     decimals: int = 0,
     *,
-    step: Amount | None = None,
-    method: Literal["nearest", "running", "unbiased"] = "nearest",
-    row_groups: Any = None,
-    column_groups: Any = None,
-    seed: Any = None,
+    step: Number | None = None,
+    method: Literal["nearest", "optimal", "running", "unbiased"] = "nearest",
+    row_groups: _Groups = None,
+    column_groups: _Groups = None,
+    seed: Seed = None,
+    groups: Mapping[Foreign, _Groups] | None = None,
+    keys: Numbers | None = None,
+    margins: Iterable[Hashable | Iterable[Hashable]] | None = None,
+    row_totals: Numbers | None = None,
+    column_totals: Numbers | None = None,
+    eps: float = 0,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    progress: Progress | None = None,
 ) -> RoundedTable:
-    """Round a table so that its rows, columns and subtotals still add up.
+    """Round a table so that its rows, columns, subtotals and other margins still add up.
 
     Every cell and every total goes to one of its two neighbouring multiples. Exact multiples do
     not move, and a total of floats that misses a multiple by noise alone counts as that multiple.
+    With three axes or more, or groups on two, such a rounding may not exist or not be found. The
+    table then still adds up: ``missed`` lists the totals that go further, with a
+    ``RuntimeWarning``.
 
     Parameters
     ----------
-    x : array_like or pandas.DataFrame
-        The cells, without totals. A float means the decimal that prints it. NaN is an empty cell
-        and stays NaN. Each entry of a dict is a row.
+    x : array_like, pandas.DataFrame, pandas.Series or xarray.DataArray
+        The cells, without totals, in any number of dimensions. NaN is an empty cell and stays NaN.
+        Each entry of a dict is a row. A Series with a MultiIndex, or a dict of numbers under
+        tuples, is a long table: see `keys`.
     decimals : int, default 0
         Decimal places to keep; -3 rounds to thousands.
     step : number, optional
         Round to multiples of this instead, such as 5 or 0.05.
-    method : {"nearest", "running", "unbiased"}, default "nearest"
-        ``"nearest"`` gives the least summed absolute error of cells and all totals. ``"running"``
-        also holds the running totals along every row and down every column, as closely as can be;
-        with groups, they start afresh in each group. ``"unbiased"`` rounds at random, so that
-        every figure is right in expectation.
+    method : {"nearest", "optimal", "running", "unbiased"}, default "nearest"
+        ``"nearest"`` gives the least summed absolute error of cells and all totals if these form
+        a network, as with two axes and groups on one; else it searches for a small error.
+        ``"optimal"`` then goes on with HiGHS to the least, which needs the extra ``highs`` and can
+        take long. ``"running"`` also holds the running totals along every row and down every
+        column, as closely as can be; with groups, they start afresh in each group. ``"unbiased"``
+        rounds at random, so that every figure is right in expectation.
     row_groups, column_groups : sequence or False, optional
-        Subtotals that must hold too, on one axis only: a label for each row (or column), or for
-        nested groups a tuple of labels, outermost first. ``None``, NaN or a shorter tuple puts the
-        row in no group at that level. A group's rows need not be adjacent. The default is all
-        levels of a pandas MultiIndex but the last; ``False`` ignores them.
+        Subtotals that must hold too: a label for each row (or column), or for nested groups a
+        tuple of labels, outermost first. ``None``, NaN or a shorter tuple puts the row in no
+        group at that level. A group's rows need not be adjacent. The default is all levels of a
+        pandas MultiIndex but the last; ``False`` ignores them.
     seed : int or numpy.random.Generator, optional
         Makes ``"unbiased"`` repeatable.
+    groups : dict, optional
+        The same for any axes, by position or name, as in ``{"age": bands}``.
+    keys : data frame, dict of columns or sequence of tuples, optional
+        For a long table, where `x` is a vector: the keys of each cell, a column for each axis.
+        Combinations that do not occur cost nothing.
+    margins : sequence of tuples, optional
+        The margins to keep, each as the axes that it does not sum over, by position or name:
+        ``[("sex", "age"), ("region",), ()]``. The default is all of them.
+    row_totals, column_totals : array_like, dict or pandas.Series, optional
+        What the totals along the first and the second axis must come to. NaN leaves one free.
+    eps : float, default 0
+        Let a search accept an error within this fraction of the least.
+    time_limit, memory_limit, progress : optional
+        For a search: seconds, bytes, and a function that is told the fraction done.
 
     Returns
     -------
@@ -103,8 +92,10 @@ def round_table(
 
     Raises
     ------
+    InfeasibleError
+        If the given totals cannot be met. The message names a line.
     ValueError
-        For groups on both axes, or more than two dimensions. Such tables need not have a rounding.
+        If ``"running"`` or ``"unbiased"`` cannot serve the table's shape.
 
     Examples
     --------
@@ -112,91 +103,135 @@ def round_table(
     >>> table.row_totals.tolist(), table.column_totals.tolist()
     ([1.0, 1.0, 1.0], [1.0, 1.0, 1.0])
     """
-    check_choice(method, "method", METHODS)
-    cells = _read_cells(read(x, "x"))
-    labels = cells.labels
+    limits = Limits(time_limit, memory_limit, progress)
+    check_choice(method, "method", ("nearest", "optimal", "running", "unbiased"))
+    eps = check_eps(eps)
+    cells = Cells.read(x, "x", None)
     grid = read_grid(decimals, step, cells.kind)
-    groups, turned = _read_groups(row_groups, column_groups, labels, cells.amounts.shape)
-    if turned:
-        cells = cells.transposed()
-    steps = cells.steps(grid)
-    one, columns = steps.denominator, cells.amounts.shape[1]
-    table = steps.remainder, one, columns, groups.group_of, groups.parent_of
-    discrepancy = prices = None
-    if method == "nearest":
-        ups, by_total = core.round_table_nearest(table, cells.noise(grid.step, steps.exact))
-        prices = _name_totals(by_total, groups, labels, turned)
-    elif method == "running":
-        ups, miss = core.round_table_running(table)
-        discrepancy = grid.amount(Fraction(miss, one))
-    else:
-        ups = core.round_table_at_random(
-            table, cells.noise(grid.step, steps.exact), draw_seed(seed)
-        )
-    counts = np.add(steps.whole, ups, out=steps.whole)
-    totals = grid.amounts(_add_up(counts.reshape(cells.amounts.shape), groups))
-    values = cells.fill(grid, counts)
-    return RoundedTable(
-        values=labels.attach(values.T if turned else values),
-        error=grid.amount(Fraction(core.table_error(table, ups), one)),
-        discrepancy=discrepancy,
-        prices=prices,
-        **_name_totals(totals, groups, labels, turned),
-    )
-
-
-def _read_cells(x: Data) -> Cells:
-    real = x.values
-    if real.ndim > 2:
+    layout = _read_layout(cells, keys, [row_groups, column_groups], groups)
+    given = {
+        k: totals for k, totals in enumerate((row_totals, column_totals)) if totals is not None
+    }
+    if (
+        isinstance(layout, Dense)
+        and len(layout.shape) == 2
+        and margins is None
+        and not given
+        and not all(each.keys for each in layout.groups)
+    ):
+        table = round_by_flow(cells, grid, layout.groups, method, seed)
+        limits.finish(None)
+        return table
+    if method == "running":
         raise ValueError(
-            f"x has shape {real.shape}, and a table of three or more dimensions need not have a "
-            "rounding that keeps all its totals; reshape it to two, with groups on one axis"
+            "method 'running' needs a table of two dimensions, with groups on one axis at most, "
+            "and no keys, margins or given totals; use 'nearest'"
         )
-    return Cells.read(x, "x", 2)
+    if method == "unbiased" and given:
+        raise ValueError("method 'unbiased' cannot meet given totals; use 'nearest'")
+    sums = Table(cells, grid, layout, margins, given, limits)
+    if method != "unbiased":
+        return sums.result(sums.problem.round(method == "optimal", eps, limits))
+    if (found := sums.problem.round_at_random(draw_seed(seed))) is None:
+        raise ValueError(
+            "method 'unbiased' needs totals that form a network, as those of two axes with groups "
+            "on one do; keep fewer margins or groups, or use 'nearest'"
+        )
+    limits.finish(None)
+    return sums.result(found)
+
+
+def _read_layout(
+    cells: Cells, keys: object, of_lines: list[object], groups: object
+) -> Dense | Long:
+    shape, labels = cells.amounts.shape, cells.labels
+    if not shape:
+        raise ValueError("x must be a table, not a single number")
+    if keys is None and len(shape) == 1 and _has_tuples(labels.rows):
+        keys = labels.rows
+    if keys is None:
+        return Dense(shape, labels, _read_groups(shape, labels, of_lines, groups))
+    if len(shape) != 1:
+        raise ValueError(
+            f"with keys, x must list the cells in one dimension, but has shape {shape}"
+        )
+    if groups or any(given is not None and given is not False for given in of_lines):
+        raise ValueError("a long table takes no groups; give a group's labels as one more key")
+    return Long(_read_long_keys(keys, labels, shape[0]), labels)
 
 
 def _read_groups(
-    row_groups: Any, column_groups: Any, labels: Labels, shape: tuple[int, ...]
-) -> tuple[Groups, bool]:
-    """Return the groups of the one axis that has any, and whether that is the columns."""
-    of_rows = Groups.read(row_groups, labels.along(0), "row_groups", shape[0])
-    of_columns = Groups.read(column_groups, labels.along(1), "column_groups", shape[1])
-    if of_rows.keys and of_columns.keys:
-        raise ValueError(
-            "a table with subtotals on both axes need not have a rounding that keeps them all; "
-            "group the rows or the columns (row_groups=False or column_groups=False ignores a "
-            "MultiIndex)"
+    shape: tuple[int, ...], labels: Labels, of_lines: list[object], groups: object
+) -> list[Groups]:
+    nouns = ["row", "column", *["line"] * len(shape)]
+    given = {k: (each, f"{nouns[k]}_groups") for k, each in enumerate(of_lines) if each is not None}
+    if len(shape) == 1 and of_lines[1] is not None:
+        raise ValueError("x has one dimension, so there are no columns to group")
+    if groups is not None and not isinstance(groups, Mapping):
+        raise TypeError("groups must be a dict from an axis to its labels, as in {2: labels}")
+    for axis, each in (groups or {}).items():
+        if (k := find_axis(axis, axis_names(labels, len(shape)), "groups")) in given:
+            raise ValueError(f"{given[k][1]} and groups[{axis!r}] are for the same axis")
+        given[k] = each, f"groups[{axis!r}]"
+    found = []
+    for k, size in enumerate(shape):
+        each, name = given.get(k, (None, f"{nouns[k]}_groups"))
+        found.append(Groups.read(each, labels.along(k), name, size, nouns[k]))
+    return found
+
+
+def _has_tuples(rows: Foreign) -> bool:
+    if isinstance(rows, list):
+        return bool(rows) and all(isinstance(key, tuple) for key in rows)
+    return getattr(rows, "nlevels", 1) > 1
+
+
+def _read_long_keys(given: Foreign, labels: Labels, size: int) -> Keys:
+    """Return the keys with a column for each axis, however they were laid out."""
+    columns = _as_columns(given, size)
+    if columns is None:
+        keys = read_row_keys(given, "keys", labels, size, "cell")
+        if keys.is_tuple or keys.columns[0].values.dtype.kind != "O":
+            return keys._replace(labels=Labels())
+        rows: list[Foreign] = keys.tolist()
+        widths = {len(row) if isinstance(row, tuple | list) else None for row in rows}
+        if widths <= {None}:
+            return keys._replace(labels=Labels())
+        if len(widths) > 1:
+            raise ValueError("keys must have the same number of labels for every cell")
+        columns = dict(enumerate(zip(*rows, strict=True)))
+    if not columns:
+        raise ValueError("keys must have a column of labels for each axis, but has none")
+    read = [
+        read_row_keys(each, f"keys[{k!r}]", labels, size, "cell") for k, each in columns.items()
+    ]
+    if any(each.is_tuple for each in read):
+        raise ValueError("each column of keys must be one-dimensional")
+    return read[0]._replace(
+        columns=[each.columns[0] for each in read],
+        labels=Labels(),
+        names=tuple(columns),
+        is_tuple=True,
+    )
+
+
+def _as_columns(given: Foreign, size: int) -> dict[Hashable, object] | None:
+    """Return keys that are a dict or a list of columns, by name or position."""
+    if isinstance(given, Mapping):
+        is_by_cell = any(
+            isinstance(value, tuple) and len(value) != size for value in given.values()
         )
-    return (of_columns, True) if of_columns.keys else (of_rows, False)
-
-
-def _add_up(counts: Array, groups: Groups) -> Array:
-    """Return all totals in the core's order: the rows', then each group's line with its sum."""
-    columns = counts.shape[1]
-    lines = np.zeros((len(groups.parent_of), columns), counts.dtype)
-    if groups.keys:
-        places = groups.group_of[:, None] * columns + np.arange(columns)
-        np.add.at(lines.ravel(), places.ravel(), counts.ravel())
-        for group, parent in reversed(list(enumerate(groups.parent_of.tolist()))[1:]):
-            lines[parent] += lines[group]
-    else:
-        lines[0] = counts.sum(axis=0)
-    return np.concatenate([counts.sum(axis=1), np.column_stack([lines, lines.sum(axis=1)]).ravel()])
-
-
-def _name_totals(totals: Array, groups: Groups, labels: Labels, turned: bool) -> dict[str, Any]:
-    """Arrange one value for each total as the fields of a RoundedTable."""
-    along, across = labels.along(0), labels.along(1)
-    names = "row_totals", "column_totals"
-    if turned:
-        along, across, names = across, along, names[::-1]
-    rows = len(groups.group_of)
-    lines = totals[rows:].reshape(len(groups.parent_of), -1)
-    total, *group_totals = lines[:, -1].tolist()
-    return {
-        names[0]: along.attach(totals[:rows]),
-        names[1]: across.attach(lines[0, :-1]),
-        "total": total,
-        "subtotals": dict(zip(groups.keys, map(across.attach, lines[1:, :-1]), strict=True)),
-        "group_totals": dict(zip(groups.keys, group_totals, strict=True)),
-    }
+        return None if is_by_cell else columns_of(given, "keys")
+    if not isinstance(given, list | tuple) or not given:
+        return None
+    if all(map(is_container, given)):
+        names = [getattr(column, "name", None) for column in given]
+        named = all(names) and len(set(names)) == len(names)
+        return dict(zip(names if named else range(len(names)), given, strict=True))
+    if not all(isinstance(item, list) and len(item) == size for item in given):
+        return None
+    if len(given) == size:
+        raise ValueError(
+            "keys could be rows or columns; give a tuple for each cell, or a dict of columns"
+        )
+    return dict(enumerate(given))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from addsup._arrays import as_integer, check_choice
 from addsup._core import rounding as core
 from addsup._input import Pairing
 from addsup._results import Result, result
-from addsup._types import Integers
+from addsup._types import Answer, Foreign, Integers, Number, Numbers
 from addsup.rounding._cells import Cells, read_grid
 from addsup.rounding._orders import is_pair_of_keys, read_permutation, sort_by
 
@@ -30,16 +30,16 @@ class TwoWayRounding(Result):
         less than one step, and no rounding has a smaller one.
     """
 
-    values: Any
+    values: Answer
     discrepancy: Amount
 
 
 def round_two_way(
-    x: Any,
-    order: Any,
+    x: Numbers,
+    order: Foreign,
     decimals: int = 0,
     *,
-    step: Amount | None = None,
+    step: Number | None = None,
     force: tuple[int, Literal["up", "down"]] | None = None,
 ) -> TwoWayRounding:
     """Round numbers so that their running totals hold in two orders.
@@ -86,12 +86,14 @@ def round_two_way(
         place[first] = np.arange(size)
         forced = int(place[forced]) if force else forced
         ups, miss = core.round_two_way(
-            steps.remainder[first], steps.denominator, place[second], forced, up
+            core.Remainders(steps.remainder[first], steps.denominator), place[second], forced, up
         )
         ups = ups[place]
     else:
         first, second = slice(None), read_permutation(order, size)
-        ups, miss = core.round_two_way(steps.remainder, steps.denominator, second, forced, up)
+        ups, miss = core.round_two_way(
+            core.Remainders(steps.remainder, steps.denominator), second, forced, up
+        )
     one = steps.denominator
     if steps.full:
         remainders, one = steps.full
@@ -101,7 +103,7 @@ def round_two_way(
     return TwoWayRounding(values, grid.amount(Fraction(miss, one)))
 
 
-def _read_force(force: Any, size: int) -> tuple[int, bool]:
+def _read_force(force: object, size: int) -> tuple[int, bool]:
     """Return the forced position, or -1, and whether it goes up."""
     if force is None:
         return -1, False

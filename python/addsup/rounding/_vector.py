@@ -1,29 +1,61 @@
-"""Rounding a vector so that it keeps its total."""
+"""Rounding a vector so that it keeps its total, or that of each group."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Literal, TypedDict, Unpack, overload
 
 import numpy as np
 
-from addsup._amounts import Amount, Grid, Steps
-from addsup._arrays import check_choice
+from addsup._amounts import Grid, Steps
+from addsup._amounts.noise import LONG_FITS
+from addsup._arrays import check_choice, native
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError
-from addsup.rounding._cells import METHODS, Cells, count_total, draw_seed, read_grid
+from addsup._input import Data, read
+from addsup._types import Answer, Array, Integers, Label, Number, Numbers, Pandas
+from addsup.rounding._cells import Cells, Seed, count_total, draw_seed, read_grid
+from addsup.rounding._keys import number_rows, read_row_keys
 from addsup.rounding._ranks import ranks
 
+_METHODS, _HALVES = core.Method.__members__, core.Halves.__members__
+_NOTHING = np.empty(0, np.int64)
 
+
+class _Options(TypedDict, total=False):
+    step: Number | None
+    total: Number | None
+    method: Literal["nearest", "running", "unbiased"]
+    seed: Seed
+    groups: Numbers | None
+    halves: Literal["even", "up"]
+
+
+@overload
+def round_vector(x: Pandas, decimals: int = 0, **options: Unpack[_Options]) -> Pandas: ...
+@overload
 def round_vector(
-    x: Any,
+    x: Mapping[Label, object], decimals: int = 0, **options: Unpack[_Options]
+) -> dict[Label, Answer]: ...
+@overload
+def round_vector(
+    x: Array | list[Answer] | tuple[Answer, ...], decimals: int = 0, **options: Unpack[_Options]
+) -> Array: ...
+@overload
+def round_vector(x: Numbers, decimals: int = 0, **options: Unpack[_Options]) -> Answer: ...
+def round_vector(
+    x: object,
     decimals: int = 0,
     *,
-    step: Amount | None = None,
-    total: Amount | None = None,
+    step: Number | None = None,
+    total: Number | None = None,
     method: Literal["nearest", "running", "unbiased"] = "nearest",
-    seed: Any = None,
-) -> Any:
+    seed: Seed = None,
+    groups: Numbers | None = None,
+    halves: Literal["even", "up"] = "even",
+) -> Answer:
     """Round numbers so that they add up to their rounded total.
 
     Each number goes to one of its two neighbouring multiples. Exact multiples do not move.
@@ -37,8 +69,8 @@ def round_vector(
     step : number, optional
         Round to multiples of this instead, such as 5 or 0.05.
     total : number, optional
-        What the result must add up to. By default the sum of `x`, rounded to nearest with halves
-        to even (at random for ``"unbiased"``).
+        What the result must add up to. By default the sum of `x`, rounded to nearest (at random
+        for ``"unbiased"``).
     method : {"nearest", "running", "unbiased"}, default "nearest"
         ``"nearest"`` sends the largest remainders up, which gives the least error; among equals,
         earlier numbers go further in the direction of the sum's sign. ``"running"`` keeps every
@@ -46,6 +78,12 @@ def round_vector(
         the total are right in expectation.
     seed : int or numpy.random.Generator, optional
         Makes ``"unbiased"`` repeatable.
+    groups : sequence, optional
+        A label for each number, or several columns of labels. Each group then keeps its own total,
+        and `total` cannot be given. Missing labels form one group.
+    halves : {"even", "up"}, default "even"
+        Where a total goes that lies halfway: to the even multiple, or away from zero, as tax law
+        asks. For ``"up"``, a total of floats that misses the half by noise alone counts as a half.
 
     Returns
     -------
@@ -66,35 +104,96 @@ def round_vector(
     >>> addsup.round_vector([18.5629, 20.9581, 18.5629, 19.1617, 22.7545], 2).tolist()
     [18.56, 20.96, 18.56, 19.16, 22.76]
     """
-    check_choice(method, "method", METHODS)
-    cells = Cells.read(x, "x", 1)
-    grid = read_grid(decimals, step, cells.kind)
-    steps = cells.steps(grid)
-    remainder, one = steps.remainder, steps.denominator
-    rest, is_multiple = core.add_remainders(remainder, one, cells.noise(grid.step, steps.exact))
-    floor = int(steps.whole.sum())
-    exact = floor + (
-        Fraction(steps.full[0].sum(), steps.full[1]) if steps.full else Fraction(rest, one)
+    check_choice(method, "method", _METHODS)
+    check_choice(halves, "halves", _HALVES)
+    data = read(x, "x")
+    if step is None and total is None and groups is None and method == "nearest":
+        rounded = _round_floats(data, decimals, halves)
+        if rounded is not None:
+            return data.labels.attach(rounded)
+    if groups is not None and total is not None:
+        raise ValueError("give total or groups, not both: each group keeps its own nearest total")
+    cells = Cells.read(data, "x", 1)
+    grid, size = read_grid(decimals, step, cells.kind), len(cells.amounts)
+    if groups is None:
+        ends = np.array([size])
+        return cells.give(grid, _round(cells, grid, ends, total, method, halves, seed))
+    codes, _ = number_rows(read_row_keys(groups, "groups", cells.labels, size))
+    order, ends = core.key_order(codes), np.cumsum(np.bincount(codes))
+    counts = _round(
+        cells._replace(amounts=cells.amounts[order]), grid, ends, None, method, halves, seed
     )
-    wanted = round(exact)
+    counts[order] = counts.copy()
+    return cells.give(grid, counts)
+
+
+def _round_floats(data: Data, decimals: int, halves: str) -> Array | None:
+    """Return the answer for plain floats, which the core gives in one call, or None for others."""
+    values = data.values
+    if values.dtype != np.float64 or values.ndim != 1 or data.nulls is not None:
+        return None
+    if data.printed is not None or type(decimals) is not int or abs(decimals) > 100:
+        return None
+    return core.round_floats(
+        native(values, np.float64), decimals, _HALVES[halves], LONG_FITS.double
+    )
+
+
+def _round(
+    cells: Cells,
+    grid: Grid,
+    ends: Integers,
+    total: Number | None,
+    method: str,
+    halves: str,
+    seed: Seed,
+) -> Array:
+    """Return the steps in each rounded cell. Each group's cells stand together, up to its end."""
+    steps = cells.steps(grid)
+    remainders, noise = (
+        core.Remainders(steps.remainder, steps.denominator),
+        cells.noise(grid, steps),
+    )
+    floors, ups = _add_groups(steps.whole, ends), _NOTHING
     if total is not None:
-        given = Cells.read(total, "total", 0, nan=False)
-        wanted = count_total(given, grid)
+        wanted, floor = count_total(Cells.read(total, "total", 0, nan=False), grid), int(floors[0])
         _check_reach(wanted, floor, steps, grid)
         if method != "nearest":
-            _check_promise(method, wanted, exact, is_multiple, grid)
-    if method == "nearest":
-        order = ranks(steps.full[0]) if steps.full else remainder
-        ups = core.round_largest(order, wanted - floor, exact < 0)
-    elif method == "running":
-        # Halves all go one way, or an exact multiple between two of them would move. That way is
-        # away from zero, unless the total needs the other.
-        least = (wanted - floor) * one - rest
-        offset = min(max((one - (exact < 0)) // 2, least), least + one - 1)
-        ups = core.round_running(remainder, one, offset)
-    else:
-        ups = core.round_at_random(remainder, one, is_multiple, draw_seed(seed))
-    return cells.give(grid, steps.whole + ups)
+            rest, is_multiple = core.add_remainders(remainders, noise)
+            rest, one = (
+                (steps.full[0].sum(), steps.full[1]) if steps.full else (rest, steps.denominator)
+            )
+            _check_promise(method, wanted, floor + Fraction(rest, one), is_multiple, grid)
+        ups = np.array([wanted - floor])
+    elif steps.full:
+        sums = zip(floors.tolist(), _add_groups(steps.full[0], ends).tolist(), strict=True)
+        ups = np.array([_nearest(a + Fraction(b, steps.full[1]), halves) - a for a, b in sums])
+    if floors.dtype.kind == "O":
+        # The core needs only the sign and the parity of a sum that is too long for it.
+        floors = (np.clip(floors // 2, -(2**60), 2**60) * 2 + floors % 2).astype(np.int64)
+    order = ranks(steps.full[0]) if steps.full and method == "nearest" else _NOTHING
+    raised = core.round_vector(
+        remainders,
+        noise,
+        core.Groups(ends, floors, ups, order),
+        _METHODS[method],
+        _HALVES[halves],
+        draw_seed(seed) if method == "unbiased" else 0,
+    )
+    counts: Array = np.add(steps.whole, raised, out=steps.whole)
+    return counts
+
+
+def _add_groups(values: Array, ends: Integers) -> Array:
+    if len(ends) <= 1:
+        return np.asarray(values.sum(keepdims=True)[: len(ends)])
+    return np.add.reduceat(values, np.r_[0, ends[:-1]])
+
+
+def _nearest(exact: Fraction, halves: str) -> int:
+    if halves == "even":
+        return round(exact)
+    return math.floor(abs(exact) + Fraction(1, 2)) * (-1 if exact < 0 else 1)
 
 
 def _check_reach(wanted: int, floor: int, steps: Steps, grid: Grid) -> None:

@@ -1,9 +1,10 @@
 // Controlled rounding of a table: every cell, total and subtotal goes to its floor or ceiling,
 // and the totals remain the sums of their cells.
 //
-// Invariant: the totals form two nested families, along the rows and down the columns. That makes
-// the figures the arcs of a network, so a rounding always exists. Groups on both axes would not.
-// Paper: the running method is from Donald E. Knuth, "Two-way rounding".
+// The totals form two nested families, along the rows and down the columns. That makes
+// the figures the arcs of a network, so a rounding always exists, and a flow finds it in near
+// linear time and linear memory. Groups on both axes are no network: see sums/sums.hpp. Paper: the
+// running method applies Donald E. Knuth, "Two-way rounding", Theorem 4.
 #pragma once
 
 #include <cstdint>

@@ -89,8 +89,9 @@ void match_greedily(SlotGraph& graph, std::int64_t threshold, Pacer& pacer);
 void match_by_relabelling(SlotGraph& graph, std::vector<std::int32_t>& free, std::int64_t threshold,
                           Pacer& pacer);
 
-// Completes the matching so that its least desirable edge is as desirable as can be, or reaches
-// `enough`. A perfect matching must exist.
-void match_slots(SlotGraph& graph, std::int64_t enough, Budget& budget);
+// Each completes the matching so that its least desirable edge is as desirable as can be, or
+// reaches `enough`. A perfect matching must exist.
+void knuth_search(SlotGraph& graph, std::int64_t enough, Budget& budget);
+void accelerated_search(SlotGraph& graph, std::int64_t enough, Budget& budget);
 
 }  // namespace addsup::rounding

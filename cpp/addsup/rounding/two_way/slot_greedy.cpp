@@ -29,13 +29,13 @@ class Greedy {
     for (std::int32_t v = 0; v < count; ++v) {
       pacer_.poll();
       if (nodes_[v].mark == 1) take_best(v);
-      if (news_.size() >= kBatch) spread_news();
+      if (updates_.size() >= kBatch) apply_updates();
     }
-    spread_news();
+    apply_updates();
     for (std::int32_t v = 0; v < count; ++v) {
       pacer_.poll();
       if (nodes_[v].is_slot()) take_best(v);
-      spread_news();
+      apply_updates();
     }
     for (std::int32_t v = 0; v < count; ++v) {
       pacer_.poll();
@@ -44,25 +44,26 @@ class Greedy {
   }
 
  private:
+  // Enough updates for their cache misses to overlap, and few enough to stay in the cache.
   static constexpr std::size_t kBatch = 64;
 
-  // A node must hear that its twin has gone to a slot, or that it is its twin's last choice.
-  // The twin lies far off in memory, so the news waits in a queue while the node is fetched.
-  struct News {
+  // A node whose twin has gone to a slot, or has no choice left but this node. Twins lie far apart
+  // in memory, so the update waits in a queue while the node is fetched.
+  struct Update {
     std::int32_t node;
     bool twin_is_free;
   };
 
-  void send(std::int32_t twin, bool is_free) {
+  void queue_update(std::int32_t twin, bool is_free) {
     __builtin_prefetch(nodes_ + twin - 1);
     __builtin_prefetch(nodes_ + twin + 2);
-    news_.push_back({twin, is_free});
+    updates_.push_back({twin, is_free});
   }
 
-  void spread_news() {
-    for (std::size_t k = 0; k < news_.size(); ++k) {
+  void apply_updates() {
+    for (std::size_t k = 0; k < updates_.size(); ++k) {
       pacer_.poll();
-      const auto [v, twin_is_free] = news_[k];
+      const auto [v, twin_is_free] = updates_[k];
       if (nodes_[v].mate != kNone) continue;
       if (!twin_is_free) {
         lose_choice(v);
@@ -71,7 +72,7 @@ class Greedy {
       }
       settle_forced();
     }
-    news_.clear();
+    updates_.clear();
   }
 
   void take_best(std::int32_t v) {
@@ -94,7 +95,7 @@ class Greedy {
       if (best != kNone) {
         pair(v, best);
       } else if (!nodes_[v].is_slot() && nodes_[v].link != kNone) {
-        send(nodes_[v].link, true);
+        queue_update(nodes_[v].link, true);
       }
     }
   }
@@ -108,7 +109,8 @@ class Greedy {
         return false;
       });
       const SlotGraph::Node& node = nodes_[v];
-      if (!node.is_slot() && node.link != kNone && node.link != node.mate) send(node.link, false);
+      if (!node.is_slot() && node.link != kNone && node.link != node.mate)
+        queue_update(node.link, false);
     }
   }
 
@@ -121,7 +123,7 @@ class Greedy {
   std::int64_t threshold_;
   Pacer& pacer_;
   std::vector<std::int32_t> forced_;
-  std::vector<News> news_;
+  std::vector<Update> updates_;
 };
 
 }  // namespace

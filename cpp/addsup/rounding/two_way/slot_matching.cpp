@@ -1,9 +1,12 @@
-// The search for the threshold: the highest desirability at which a perfect matching exists.
+// A quicker way to the optimum of knuth_search.cpp. The threshold is the least desirability that is
+// admitted, and the optimum is the highest threshold at which a perfect matching exists.
 //
-// Invariant: the threshold is at most `bound`, and no perfect matching has all its edges above
-// that. As in Knuth's method the two are mostly equal, and fall only when a search is stuck. Where
-// that goes slowly, the threshold runs ahead, and returns by bisection if it has gone too far.
+// A greedy matching comes first, and the nodes that it leaves free are searched from all at once.
+// The threshold is at most `bound`, and no perfect matching has all its edges above that. As in
+// Knuth's method the two are mostly equal, and fall only when a search is stuck. Where that goes
+// slowly, the threshold drops below the bound in growing strides, and returns by bisection.
 #include <algorithm>
+#include <cassert>
 
 #include "addsup/rounding/two_way/slot_graph.hpp"
 #include "addsup/rounding/two_way/slot_search.hpp"
@@ -11,7 +14,12 @@
 namespace addsup::rounding {
 namespace {
 
+// Strides and relabelling each cost a pass over the graph, which so few searches would not.
 constexpr std::size_t kFew = 8;
+
+// A search from one node stays within a few cache lines for so many edges. A longer one may have to
+// cross the graph, and is better met halfway by augment_all.
+constexpr std::int64_t kShortSearch = 64;
 
 class Matcher {
  public:
@@ -19,7 +27,9 @@ class Matcher {
       : graph_(graph), pacer_(budget), search_(graph, budget), threshold_(enough) {}
 
   void run() {
-    // Small obstacles come close to settling the threshold, and a sample of the nodes meets them.
+    // The greedy matching needs a threshold near the last one. Small sets of nodes that violate
+    // Hall's condition nearly settle it, and the worst in a sixteenth of the graph is nearly the
+    // worst of all.
     paced(graph_.nodes.size() / 16, pacer_, [&](std::size_t v) {
       graph_.prefetch_twin(static_cast<std::int32_t>(std::min(v + 24, 2 * v)));
       is_left_free(static_cast<std::int32_t>(v));
@@ -36,7 +46,7 @@ class Matcher {
 
  private:
   bool is_left_free(std::int32_t v) {
-    return graph_.nodes[v].mate == kNone && !search_.grow_alone(v, threshold_);
+    return graph_.nodes[v].mate == kNone && !search_.augment_from(v, threshold_, kShortSearch);
   }
 
   std::size_t count_free() {
@@ -47,16 +57,20 @@ class Matcher {
   void match_some() {
     const std::size_t before = free_.size();
     const std::int64_t tried = threshold_;
-    const bool far_apart = !search_.grow_together(free_, threshold_);
+    const bool far_apart = !search_.augment_all(free_, threshold_);
     if (threshold_ < tried) bound_ = threshold_;
     if (count_free() <= kFew) return;
+    assert(threshold_ <= bound_);
+    // Rounds that halve the free nodes end after log n of them; anything less may take n.
     const bool slow = 2 * free_.size() > before;
     if (slow && threshold_ < tried) {
+      // Fourfold growth finds the scale in few rounds, and never passes the bisection point.
       stride_ = std::min(4 * std::max(stride_, tried - threshold_), (bound_ - reached_) / 2);
       threshold_ = bound_ - stride_;
       return;
     }
     if (!slow && !far_apart) return;
+    // A round costs a pass over the graph, so it must match a quarter of the free nodes.
     for (std::size_t last = 2 * before; free_.size() > kFew && 4 * free_.size() < 3 * last;
          count_free()) {
       last = free_.size();
@@ -101,7 +115,7 @@ class Matcher {
 
 }  // namespace
 
-void match_slots(SlotGraph& graph, std::int64_t enough, Budget& budget) {
+void accelerated_search(SlotGraph& graph, std::int64_t enough, Budget& budget) {
   Matcher(graph, enough, budget).run();
 }
 

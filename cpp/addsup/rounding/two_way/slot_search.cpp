@@ -2,32 +2,33 @@
 #include "addsup/rounding/two_way/slot_search.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <stdexcept>
 
 namespace addsup::rounding {
 
-bool SlotSearch::grow_alone(std::int32_t root, std::int64_t& threshold) {
-  constexpr std::int32_t kMostEdges = 64;
+bool SlotSearch::augment_from(std::int32_t root, std::int64_t& threshold, std::int64_t most_edges) {
   const int side = graph_.side(root);
   Forest& forest = forests_[side];
   plant(root);
-  for (std::int32_t edges = 0; matched_ == 0;) {
+  for (std::int64_t edges = 0; matched_ == 0;) {
     if (forest.waiting() == 0) {
-      admit(side, threshold);
+      admit_special_arcs(side, threshold);
       continue;
     }
     edges += graph_.degree(forest.branches[forest.grown].node);
-    if (edges > kMostEdges) break;
+    if (edges > most_edges) break;
     grow(side, threshold);
   }
   clear();
   return nodes_[root].mate != kNone;
 }
 
-bool SlotSearch::grow_together(std::span<const std::int32_t> free, std::int64_t& threshold) {
+bool SlotSearch::augment_all(std::span<const std::int32_t> free, std::int64_t& threshold) {
   for (const std::int32_t root : free) plant(root);
   bool large = false;
   while (matched_ < forests_[0].roots) {
+    // Past this share of the graph, trees mostly block each other, and relabelling is quicker.
     large = forests_[0].branches.size() > graph_.nodes.size() / 32;
     if (large && matched_ > 0) break;
     const int side = forests_[0].waiting() <= forests_[1].waiting() ? 0 : 1;
@@ -35,7 +36,7 @@ bool SlotSearch::grow_together(std::span<const std::int32_t> free, std::int64_t&
     if (forest.waiting() == 0) {
       // Trees that have met may have stood in the way of the rest, which proves nothing.
       if (matched_ > 0) break;
-      admit(side, threshold);
+      admit_special_arcs(side, threshold);
     }
     for (const std::size_t level = forest.branches.size(); forest.grown < level;) {
       if (forest.grown + 8 < level) graph_.prefetch_twin(forest.branches[forest.grown + 8].node);
@@ -47,6 +48,7 @@ bool SlotSearch::grow_together(std::span<const std::int32_t> free, std::int64_t&
 }
 
 void SlotSearch::plant(std::int32_t root) {
+  assert(nodes_[root].mate == kNone && nodes_[root].mark == kNone);
   pacer_.poll();
   const int side = graph_.side(root);
   nodes_[root].mark = add_branch(side, {root, kNone, static_cast<std::int32_t>(done_.size())});
@@ -112,7 +114,7 @@ void SlotSearch::release(int side, std::int32_t from) {
 }
 
 // Lowers the threshold until a stuck forest has a way out for each root, and follows them.
-void SlotSearch::admit(int side, std::int64_t& threshold) {
+void SlotSearch::admit_special_arcs(int side, std::int64_t& threshold) {
   Forest& forest = forests_[side];
   std::vector<Exit>& exits = forest.exits;
   const auto inside = [&](std::int32_t v) {

@@ -8,6 +8,7 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -20,13 +21,14 @@ class SlotSearch {
   SlotSearch(SlotGraph& graph, Budget& budget)
       : graph_(graph), nodes_(graph.nodes.data()), pacer_(budget) {}
 
-  // Knuth's step: grows one tree until it meets a free node, and returns true. It gives up on a
-  // large tree, which might have to cross the whole graph.
-  bool grow_alone(std::int32_t root, std::int64_t& threshold);
+  // Knuth's step: grows one tree until it meets a free node, and returns true. It gives up
+  // after so many edges.
+  bool augment_from(std::int32_t root, std::int64_t& threshold,
+                    std::int64_t most_edges = std::numeric_limits<std::int64_t>::max());
 
   // Grows trees from all the free nodes, on both sides, until they meet. At least two do.
   // Returns false if it gave up on the rest because the trees grew large.
-  bool grow_together(std::span<const std::int32_t> free, std::int64_t& threshold);
+  bool augment_all(std::span<const std::int32_t> free, std::int64_t& threshold);
 
  private:
   // A tree holds a node together with its mate, through which the node was reached. Both are
@@ -61,7 +63,7 @@ class SlotSearch {
   bool follow(int side, std::int32_t from, std::int32_t to);
   bool join(int side, std::int32_t from, std::int32_t to);
   void release(int side, std::int32_t from);
-  void admit(int side, std::int64_t& threshold);
+  void admit_special_arcs(int side, std::int64_t& threshold);
   void clear();
 
   SlotGraph& graph_;

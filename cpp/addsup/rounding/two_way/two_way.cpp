@@ -2,6 +2,7 @@
 #include "addsup/rounding/two_way/two_way.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cstdlib>
 
 #include "addsup/rounding/two_way/slot_graph.hpp"
@@ -17,6 +18,7 @@ class Line {
   // Returns the amount's node, which is matched to `twin` if that exists yet.
   std::int32_t add(std::int64_t remainder, std::int32_t twin) {
     const auto node = static_cast<std::int32_t>(nodes_.size());
+    assert(0 < remainder && remainder < one_);
     const std::int64_t desirability = std::min(filled_ + remainder, one_ - filled_);
     nodes_.push_back({desirability, slot_, twin, twin, kNone});
     if (twin != kNone) nodes_[twin].link = nodes_[twin].mate = node;
@@ -98,7 +100,7 @@ SlotGraph build_graph(const Remainders& x, std::span<const std::int64_t> order,
 }  // namespace
 
 TwoWay round_two_way(const Remainders& x, std::span<const std::int64_t> order,
-                     std::optional<Force> force, Budget& budget) {
+                     std::optional<Force> force, Budget& budget, Search search) {
   if (order.size() > std::size_t{1} << 27) {
     throw LimitError("two-way rounding takes at most 2^27 amounts");
   }
@@ -106,7 +108,8 @@ TwoWay round_two_way(const Remainders& x, std::span<const std::int64_t> order,
   std::vector<std::int32_t> node_of;
   SlotGraph graph = build_graph(x, order, node_of, pacer);
   if (force && node_of[force->index] != kNone) apply_force(graph, node_of[force->index], force->up);
-  match_slots(graph, x.one / 2 + 1, budget);
+  const std::int64_t above_half = x.one / 2 + 1;
+  (search == Search::knuth ? knuth_search : accelerated_search)(graph, above_half, budget);
 
   TwoWay answer{Ups(order.size()), 0};
   for (std::size_t i = 0; i < order.size(); ++i) {
@@ -123,6 +126,7 @@ TwoWay round_two_way(const Remainders& x, std::span<const std::int64_t> order,
     answer.discrepancy =
         std::max({answer.discrepancy, std::abs(first_miss), std::abs(second_miss)});
   }
+  assert(first_miss == second_miss && answer.discrepancy < x.one);
   return answer;
 }
 

@@ -1,5 +1,8 @@
-// Rounding in one dimension: largest remainders, running totals and random rounding. Each takes
-// linear time.
+// Rounding in one dimension, so that each group of amounts keeps its total.
+//
+// A total goes to its nearest multiple, which settles how many of the group's amounts go up. The
+// methods differ in which: those with the largest remainders (Hamilton), those that keep the
+// running totals close, or a random choice (Deville and Tille's pivotal sampling). All are O(n).
 #pragma once
 
 #include <cstdint>
@@ -10,23 +13,35 @@
 
 namespace addsup::rounding {
 
+enum class Method : std::uint8_t { nearest, running, unbiased };
+
+// Where a total goes that lies halfway: to the even multiple, or away from zero. The second also
+// takes a total that misses the half by noise alone.
+enum class Halves : std::uint8_t { even, up };
+
+struct Vector {
+  Remainders x;
+  Noise noise;
+  std::span<const std::int64_t> ends;    // by group: where its amounts end
+  std::span<const std::int64_t> floors;  // by group: the sum of its whole steps, under 2^62
+  std::span<const std::int64_t> ups;     // by group, or empty: how many must go up instead
+  std::span<const std::int64_t> ranks;   // or empty: what to compare in place of the remainders
+};
+
+// The seed serves Method::unbiased, which also rounds the total at random and ignores `ups`.
+Ups round_vector(const Vector& vector, Method method, Halves halves, std::uint64_t seed,
+                 Pacer& pacer);
+
 struct VectorSum {
   Int128 sum;
   bool is_multiple;  // up to noise
 };
 
-VectorSum add_remainders(const Remainders& x, const Noise& noise, Budget& budget);
+VectorSum add_remainders(const Remainders& x, const Noise& noise, Pacer& pacer);
 
 // Sends up the `count` largest of the values, which are not negative. Among equals the first go
-// up, or the last if `mirrored`.
-Ups round_largest(std::span<const std::int64_t> values, std::size_t count, bool mirrored,
-                  Budget& budget);
-
-// Takes every running total to the floor of itself plus `offset`, which lies in [0, one).
-Ups round_running(const Remainders& x, std::int64_t offset, Budget& budget);
-
-// Sends each amount up with the probability that its remainder gives, and the total to its floor
-// or ceiling; if `keep_total`, to the nearer of them.
-Ups round_at_random(const Remainders& x, bool keep_total, std::uint64_t seed, Budget& budget);
+// up, or the last if `mirrored`. `ups` comes in as zeros.
+void round_largest(std::span<const std::int64_t> values, std::size_t count, bool mirrored,
+                   std::span<std::uint8_t> ups, Pacer& pacer);
 
 }  // namespace addsup::rounding
