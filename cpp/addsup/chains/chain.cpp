@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 
 #include "addsup/support/huge_pages.hpp"
 
@@ -11,6 +12,7 @@ namespace {
 
 constexpr std::uint32_t kNone = std::numeric_limits<std::uint32_t>::max();
 constexpr int kOperationBits = 3;
+// The values that a stopped search goes on with: so few that the rest takes linear time.
 constexpr std::size_t kSample = 16;
 // Few enough to sort between two looks at the clock.
 constexpr std::size_t kMostLoose = 1 << 17;
@@ -54,22 +56,29 @@ class Search {
     const std::size_t rounds = problem_.first.size();
     for (std::size_t round = 0; round < rounds; ++round) {
       budget_.report(static_cast<double>(round) / static_cast<double>(rounds));
-      if (!advance(round)) {
-        // With skip, every value so far is a whole chain already.
-        if (problem_.skip && report_.stop == Stop::time) break;
-        thin(states_);
-        advance(round);
-      }
+      if (!finish_step([&] { advance(round); }) || !finish_step([&] { link_new_states(); })) break;
       if (problem_.skip && (hits_all_limits() || repeats_unchanged(round))) break;
-      if (problem_.skip && report_.stop != Stop::none && pacer_.expired()) break;
     }
     for (const std::int64_t limit : problem_.limits) report_.answers.push_back(answer(limit));
     return std::move(report_);
   }
 
  private:
-  // Returns false, with the list as it was, if the budget ran out. That happens at most once.
-  bool advance(std::size_t round) {
+  // Runs a step that leaves the list valid if it is stopped. After a stop the step is repeated on
+  // a sample of the values, since a chain without skip must use every number. Returns whether more
+  // rounds should follow: with skip, every value so far is a whole chain already.
+  template <class Step>
+  bool finish_step(const Step& step) {
+    for (Stop stop = Stop::none; (stop = until_stopped(step)) != Stop::none;) {
+      if (report_.stop == Stop::none) report_.stop = stop;
+      if (problem_.skip && stop == Stop::time) return false;
+      thin(states_);
+    }
+    return true;
+  }
+
+  // One round of Sol, or with `precision` of Ap1 and Ap2. With several operands it is one of Ap3.
+  void advance(std::size_t round) {
     next_.clear();
     loose_.clear();
     // The values that skip the round are merged straight from the list.
@@ -79,28 +88,26 @@ class Search {
     const std::int64_t stride =
         report_.stop == Stop::none ? 1 : (last - problem_.first[round]) / 4 + 1;
     for (auto operand = problem_.first[round];; operand = std::min(operand + stride, last)) {
-      if ((round == 0 || problem_.skip) && !take({&nothing, 1}, Operation::start, operand))
-        return false;
+      if (round == 0 || problem_.skip) take({&nothing, 1}, Operation::start, operand);
       for (const Operation operation : problem_.operations) {
         std::span<const State> from = states_;
         // 0^x is the one stream that falls: from 1 at x = 0, to 0.
         if (operation == Operation::reverse_power && problem_.operands[operand] == 0 &&
             from.size() > 1 && from[0].value == 0) {
-          if (!take(from.first(1), operation, operand)) return false;
+          take(from.first(1), operation, operand);
           from = from.subspan(1);
         }
-        if (!from.empty() && !take(from, operation, operand)) return false;
+        if (!from.empty()) take(from, operation, operand);
       }
       if (operand == last) break;
     }
-    if (!merge_loose()) return false;
+    merge_loose();
     states_.swap(next_);
-    link_new_states();
-    return true;
+    linked_before_ = links_.size();
   }
 
   // Adds the stream that one operation and operand make of the values.
-  bool take(std::span<const State> from, Operation operation, std::size_t operand) {
+  void take(std::span<const State> from, Operation operation, std::size_t operand) {
     const std::int64_t y = problem_.operands[operand];
     const auto move =
         static_cast<std::uint32_t>(operand << kOperationBits | static_cast<unsigned>(operation));
@@ -113,25 +120,25 @@ class Search {
     const std::size_t within = std::ranges::partition_point(from, is_within) - from.begin();
     const std::size_t count = std::min(within + 1, from.size());
     // A merge passes over the whole list, so short streams wait and are merged together.
+    // Sorting costs about 32 times as much a value as merging.
     if (count > std::min(so_far_->size() / 32, kMostLoose)) return merge(count, stream);
     for (std::size_t k = 0; k < count; ++k) loose_.push_back(stream(k));
-    return loose_.size() < std::min(so_far_->size(), kMostLoose) || merge_loose();
+    if (loose_.size() >= std::min(so_far_->size(), kMostLoose)) merge_loose();
   }
 
-  bool merge_loose() {
-    if (loose_.empty()) return true;
+  void merge_loose() {
+    if (loose_.empty()) return;
     std::ranges::stable_sort(loose_, {}, &State::value);
-    const bool done = merge(loose_.size(), [&](std::size_t k) { return loose_[k]; });
+    merge(loose_.size(), [&](std::size_t k) { return loose_[k]; });
     loose_.clear();
-    return done;
   }
 
   // Merges stream(0), ..., stream(count - 1) into the round's values. Ties keep the earlier chain.
   template <class Stream>
-  bool merge(std::size_t count, const Stream& stream) {
+  void merge(std::size_t count, const Stream& stream) {
     const std::span<const State> old = *so_far_;
     const std::size_t most = old.size() + count;
-    if (!within_budget(most)) return false;
+    require_memory(most);
     spare_.clear();
     if (spare_.capacity() < most) {
       spare_ = HugeVector<State>();
@@ -140,11 +147,11 @@ class Search {
     std::size_t i = 0, j = 0;
     State fresh = stream(0);
     while (i < old.size() || j < count) {
-      if (pacer_.expired() && may_stop()) return stop(Stop::time);
+      pace();
       if (j == count || (i < old.size() && old[i].value <= fresh.value)) {
-        keep(old[i++]);
+        condense(old[i++]);
       } else {
-        keep(fresh);
+        condense(fresh);
         if (++j < count) fresh = stream(j);
       }
       if (spare_.back().value > problem_.cutoff) break;
@@ -152,11 +159,12 @@ class Search {
     next_.swap(spare_);
     so_far_ = &next_;
     if (report_.stop != Stop::none) thin(next_);
-    return true;
   }
 
-  void keep(const State& state) {
+  // Appends a value, unless the last one is in the same cell: then one of the two stays.
+  void condense(const State& state) {
     if (!spare_.empty()) {
+      assert(state.value >= spare_.back().value);
       if (state.value == spare_.back().value) return;
       const auto value = static_cast<std::uint64_t>(state.value);
       const int loose_bits = static_cast<int>(std::bit_width(value)) - 1 - problem_.precision;
@@ -170,20 +178,19 @@ class Search {
     spare_.push_back(state);
   }
 
-  [[nodiscard]] bool may_stop() const { return report_.stop == Stop::none && !states_.empty(); }
-
-  bool stop(Stop reason) {
-    report_.stop = reason;
-    return false;
+  // The time limit cannot end the first round, nor the rounds that complete a sample's chains.
+  void pace() {
+    if (!states_.empty() && (problem_.skip || report_.stop == Stop::none)) return pacer_.spend();
+    pacer_.poll();
   }
 
-  bool within_budget(std::size_t states) {
-    if (!may_stop() || states <= 4 * kSample) return true;
-    // Three lists, and links that double when they grow and are renumbered when collected.
-    const auto links = static_cast<double>(links_.size() + states);
-    const double bytes =
-        3.75 * sizeof(State) * static_cast<double>(states) + 3.5 * sizeof(Link) * links;
-    return (2 * links < kNone && budget_.fits(bytes)) || stop(Stop::memory);
+  void require_memory(std::size_t states) const {
+    if (report_.stop != Stop::none || states_.empty() || states <= 4 * kSample) return;
+    const std::size_t links = links_.size() + states;
+    if (2 * links >= kNone) throw Stopped(Stop::memory);
+    // Three lists with a quarter to spare; and links, which double when they grow and need a table
+    // of half their size when they are collected.
+    pacer_.require_memory(15 * sizeof(State) * states / 4 + 7 * sizeof(Link) * links / 2);
   }
 
   // Keeps both ends, so that some chain still meets a limit if any does, and what is nearest to it.
@@ -198,37 +205,26 @@ class Search {
   }
 
   void link_new_states() {
-    const std::size_t before = links_.size();
-    if (!link_each()) {
-      thin(states_);
-      link_each();
-    }
-    changed_ = links_.size() > before;
-    const bool littered = links_.size() > 2 * (live_links_ + states_.size()) + 4096;
-    if (littered && !pacer_.expired()) collect_links();
-  }
-
-  // Returns false if the time ran out in a list so long that finishing would overrun it.
-  bool link_each() {
-    const bool lengthy = states_.size() > 16 * kMostLoose;
     for (State& state : states_) {
-      if (pacer_.expired() && lengthy) return stop(Stop::time);
+      pace();
       if (state.move == kNone) continue;
       links_.push_back({state.link, state.move});
       state = {state.value, static_cast<std::uint32_t>(links_.size() - 1), kNone};
     }
-    return true;
+    changed_ = links_.size() > linked_before_;
+    // A collection passes over all links, so it waits until half of them may be dead.
+    if (links_.size() > 2 * (live_links_ + states_.size()) + 4096) collect_links();
   }
 
   // Drops the links that no value leads to. A link always comes after the one before it.
   void collect_links() {
     HugeVector<std::uint32_t> place(links_.size(), kNone);
     for (const State& state : states_) {
-      pacer_.poll();
+      pace();
       place[state.link] = 0;
     }
     for (std::size_t k = links_.size(); k-- > 0;) {
-      pacer_.poll();
+      pace();
       if (place[k] != kNone && links_[k].previous != kNone) place[links_[k].previous] = 0;
     }
     live_links_ = 0;
@@ -263,10 +259,13 @@ class Search {
     if (at == (problem_.at_least ? states_.end() : states_.begin())) return {};
     if (!problem_.at_least) --at;
     ChainAnswer found{at->value, {}};
-    for (std::uint32_t link = at->link; link != kNone; link = links_[link].previous) {
-      const std::uint32_t move = links_[link].move;
+    const auto add_step = [&](std::uint32_t move) {
       found.steps.push_back(
           {static_cast<Operation>(move % (1U << kOperationBits)), move >> kOperationBits});
+    };
+    if (at->move != kNone) add_step(at->move);
+    for (std::uint32_t link = at->link; link != kNone; link = links_[link].previous) {
+      add_step(links_[link].move);
     }
     std::ranges::reverse(found.steps);
     return found;
@@ -280,12 +279,15 @@ class Search {
   const HugeVector<State>* so_far_ = nullptr;
   HugeVector<Link> links_;
   std::uint32_t live_links_ = 0;
+  std::size_t linked_before_ = 0;  // the links when the last round ended
   bool changed_ = true;
 };
 
 }  // namespace
 
 ChainReport best_chain(const ChainProblem& problem, Budget& budget) {
+  assert(problem.first.size() == problem.last.size() && problem.operands.size() < 1U << 29);
+  assert(problem.cutoff >= 1 && problem.cutoff < std::int64_t{1} << 62);
   return Search(problem, budget).run();
 }
 

@@ -1,16 +1,26 @@
-// Problem: combine numbers from left to right with + * ^ r^ (y^x) and skip, to get the largest
-// value not above a limit or the smallest not below it.
+// Moran's chains: the largest value not above a limit, or the smallest not below it.
 //
-// Invariant: after each round a sorted list holds the values of all chains so far. Operations are
-// monotone, so past the limit only the least value is kept. Condensation keeps one value of those
-// that share their leading bits: the smaller when the limit is an upper one, else the larger.
-// Fixed cells, unlike the paper's sweep, add no error when a round merges many streams.
+// A *chain* joins numbers from left to right, each to the value so far, by + * ^ or r^ (y^x), or
+// skips one. A *round* is one place in the chain, and its *operands* are the numbers that may stand
+// there. The paper's three problems differ only in those:
 //
-// Hazards: a round must read a snapshot of the list. The value past the limit cannot be dropped,
-// since x * 0, x^0 and 1^x bring it back. Powers are checked for overflow as they are taken.
+//   Pr1 (section 3)   one operand a round
+//   Pr2 (section 4)   the multiples of one number; python/addsup/chains has the closed forms
+//   Pr3 (section 6)   any of the numbers, with repeats. Permutations, left open there, are left
+//   out.
 //
-// Paper: Moran, "General approximation algorithms for some arithmetical combinatorial problems"
-// (Sol, Ap1, Ap2 and Ap3).
+// Method (Sol): after each round a sorted list holds the values of all chains so far. The
+// operations are monotone, so each maps that list to a sorted stream, and a round merges the
+// streams. Past the limit only the least value is kept; it cannot be dropped, since x * 0, x^0 and
+// 1^x bring it back.
+//
+// Condensation (Ap1, Ap2, Ap3) keeps one of several close values. The paper sweeps the list and
+// drops what is within a factor 1 - delta of the last value kept. Here fixed *cells* replace the
+// sweep: values that share their leading `precision` + 1 bits are one cell, which keeps its least
+// value under an upper limit and its greatest above a lower one. A sweep would lose delta at every
+// merge of a round; a cell loses it once.
+//
+// Paper: Moran, "General approximation algorithms for some arithmetical combinatorial problems".
 #pragma once
 
 #include <cstdint>

@@ -1,20 +1,34 @@
 """Types of cpp/bindings/chains.cpp."""
 
-import numpy as np
-from numpy.typing import NDArray
+from enum import IntEnum
 
 from addsup._limits import Limits, Stop
+from addsup._types import Integers
+
+SATURATED: int
+
+class Operation(IntEnum):
+    start = ...
+    add = ...
+    multiply = ...
+    power = ...
+    reverse_power = ...
+
+class Problem:
+    def __init__(
+        self,
+        *,
+        operands: Integers,
+        first: Integers,
+        last: Integers,
+        operations: list[Operation],
+        skip: bool,
+        goals: Integers,
+        at_least: bool,
+        cutoff: int,
+        precision: int,
+    ) -> None: ...
 
 def search(
-    operands: NDArray[np.int64],
-    first: NDArray[np.int64],
-    last: NDArray[np.int64],
-    operations: NDArray[np.int64],
-    skip: bool,
-    goals: NDArray[np.int64],
-    at_least: bool,
-    cutoff: int,
-    precision: int,
-    limits: Limits,
-    /,
-) -> tuple[list[tuple[int, list[tuple[int, int]]]], bool, Stop]: ...
+    problem: Problem, limits: Limits
+) -> tuple[list[tuple[int, list[tuple[Operation, int]]]], bool, Stop]: ...

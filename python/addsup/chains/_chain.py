@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, overload
+from typing import Literal, overload
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from addsup._arrays import check_choice, refuse
 from addsup._errors import InfeasibleError, LimitError
 from addsup._limits import Limits, Progress, check_eps
 from addsup._results import Result, result
-from addsup._types import Array
+from addsup._types import Array, Number, Numbers
 from addsup.chains import _chain_forms as forms
 
 _Multipliers = Literal["one", "positive", "signs", "integer"]
@@ -128,24 +128,8 @@ def _chain(
 
 @overload
 def best_chain(
-    numbers: Any,
-    limit: Sequence[Any] | Array,
-    operations: Collection[str] = ...,
-    *,
-    multipliers: _Multipliers = ...,
-    order: _Order = ...,
-    at_least: bool = ...,
-    eps: float = ...,
-    time_limit: float | None = ...,
-    memory_limit: float | None = ...,
-    progress: Progress | None = ...,
-) -> list[Chain]: ...
-
-
-@overload
-def best_chain(
-    numbers: Any,
-    limit: int | float | np.integer[Any],
+    numbers: Numbers,
+    limit: Number,
     operations: Collection[str] = ...,
     *,
     multipliers: _Multipliers = ...,
@@ -158,9 +142,25 @@ def best_chain(
 ) -> Chain: ...
 
 
+@overload
 def best_chain(
-    numbers: Any,
-    limit: Any,
+    numbers: Numbers,
+    limit: Numbers,
+    operations: Collection[str] = ...,
+    *,
+    multipliers: _Multipliers = ...,
+    order: _Order = ...,
+    at_least: bool = ...,
+    eps: float = ...,
+    time_limit: float | None = ...,
+    memory_limit: float | None = ...,
+    progress: Progress | None = ...,
+) -> list[Chain]: ...
+
+
+def best_chain(
+    numbers: Numbers,
+    limit: Number | Numbers,
     operations: Collection[str] = ("+", "skip"),
     *,
     multipliers: _Multipliers = "one",

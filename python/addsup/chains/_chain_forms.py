@@ -1,4 +1,4 @@
-"""Each row of Moran's Table 1 as a closed form, or as rounds for the search."""
+"""Moran's Pr2: each row of his Table 1 as a closed form, or as rounds for the search."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from addsup._errors import LimitError
 from addsup._limits import Limits, Stop
-from addsup.chains._chain_search import OPERATIONS, Rounds, search
+from addsup.chains._chain_search import SYMBOLS, Rounds, search
 
 Step = tuple[str, int, int]
 _MOST_MULTIPLES = 200_000
@@ -64,7 +64,7 @@ def _search(
         Rounds(
             [operand for _, operand in pairs],
             [range(len(pairs))] * len(choices) if problem.repeat else ranges,
-            [code for code, name in enumerate(OPERATIONS) if name in problem.operations],
+            [operation for operation, name in SYMBOLS.items() if name in problem.operations],
             "skip" in problem.operations,
             problem.goals,
             problem.at_least,
@@ -73,7 +73,7 @@ def _search(
         limits,
     )
     answers = [
-        (value, [(OPERATIONS[code], *pairs[k]) for code, k in moves])
+        (value, [(SYMBOLS[operation], *pairs[k]) for operation, k in moves])
         for value, moves in found.answers
     ]
     return Solved(answers, found.condensed, found.stop)

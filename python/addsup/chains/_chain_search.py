@@ -1,6 +1,6 @@
 """The search over rounds of operands: in the core where 64 bits do, else on Python integers.
 
-cpp/addsup/subsets/chain.hpp describes the method. The form here also takes products and powers
+cpp/addsup/chains/chain.hpp describes the method. The form here also takes products and powers
 of negative values, which are not monotone.
 """
 
@@ -13,20 +13,31 @@ from typing import NamedTuple
 import numpy as np
 
 from addsup._core import chains as core
+from addsup._core.chains import Operation
 from addsup._errors import LimitError
 from addsup._limits import Limits, Stop
 
-# In the order of the core's Operation.
-OPERATIONS = ("start", "+", "*", "^", "r^")
+SYMBOLS = {
+    Operation.start: "start",
+    Operation.add: "+",
+    Operation.multiply: "*",
+    Operation.power: "^",
+    Operation.reverse_power: "r^",
+}
+# An enum's attributes are slow to look up.
+_ADD, _MULTIPLY, _POWER = Operation.add, Operation.multiply, Operation.power
 _LARGEST = 2**62
-_SATURATED = 2**63 - 1
-_SPARE_BITS = 2**16
-_SAMPLE = 16
-_BYTES_A_VALUE = 400
+_SPARE_BITS = 2**16  # by which an answer may pass the limit
+_SAMPLE = 16  # the values that a stopped search goes on with
+_BYTES_A_VALUE = 400  # two dict entries, their tuples and integers
 
-Moves = list[tuple[int, int]]  # (operation, operand), both by position
-# The last move of a chain, and the trail before it, as a position in a list of these.
-_Link = tuple[int, int, int]
+Moves = list[tuple[Operation, int]]  # each with the position of its operand
+# The last move of a chain, and the chain before it, as a position in a list of these.
+_Link = tuple[Operation, int, int]
+
+
+class _StoppedError(Exception):
+    """Ends a round when a limit is reached, as the core's Stopped does."""
 
 
 class Rounds(NamedTuple):
@@ -34,7 +45,7 @@ class Rounds(NamedTuple):
 
     operands: list[int]
     ranges: list[range]
-    operations: list[int]
+    operations: list[Operation]
     skip: bool
     goals: list[int]
     at_least: bool
@@ -54,22 +65,21 @@ def search(rounds: Rounds, limits: Limits) -> Found:
     signed = min(rounds.operands) < 0
     widest = max(map(abs, rounds.operands))
     cutoff = max(1, *map(abs, rounds.goals), signed * widest * len(rounds.ranges))
-    if max(cutoff, widest) < _LARGEST and (not signed or rounds.operations in ([], [1])):
-        found = Found(
-            *core.search(
-                np.array(rounds.operands, np.int64),
-                np.array([span.start for span in rounds.ranges], np.int64),
-                np.array([span.stop for span in rounds.ranges], np.int64),
-                np.array(rounds.operations, np.int64),
-                rounds.skip,
-                np.array(rounds.goals, np.int64),
-                rounds.at_least,
-                cutoff,
-                63 if rounds.precision is None else min(rounds.precision, 63),
-                limits,
-            )
+    monotone = not signed or set(rounds.operations) <= {Operation.add}
+    if max(cutoff, widest) < _LARGEST and monotone:
+        problem = core.Problem(
+            operands=np.array(rounds.operands, np.int64),
+            first=np.array([span.start for span in rounds.ranges], np.int64),
+            last=np.array([span.stop for span in rounds.ranges], np.int64),
+            operations=rounds.operations,
+            skip=rounds.skip,
+            goals=np.array(rounds.goals, np.int64),
+            at_least=rounds.at_least,
+            cutoff=cutoff,
+            precision=63 if rounds.precision is None else min(rounds.precision, 63),
         )
-        if all(value < _SATURATED for value, _ in found.answers):
+        found = Found(*core.search(problem, limits))
+        if all(value < core.SATURATED for value, _ in found.answers):
             return found
     return _WideSearch(rounds, limits, signed, cutoff.bit_length() + widest.bit_length()).run()
 
@@ -95,8 +105,12 @@ class _WideSearch:
         for number, span in enumerate(rounds.ranges):
             self.limits.report(number / len(rounds.ranges))
             cutoff = reach + to_come.pop()
-            following = self.advance(states, span, cutoff)
-            if following is None and not (rounds.skip and self.stop == "time"):
+            try:
+                following = self.advance(states, span, cutoff)
+            except _StoppedError:
+                # With skip, every value so far is a whole chain already.
+                if rounds.skip and self.stop == "time":
+                    break
                 following = self.advance(self.thinned(states), span, cutoff)
             states = following or states
             if rounds.skip and (
@@ -111,28 +125,28 @@ class _WideSearch:
             [self.answer(values, states, goal) for goal in rounds.goals], self.condensed, self.stop
         )
 
-    def advance(self, states: dict[int, int], span: range, cutoff: int) -> dict[int, int] | None:
-        """Return each value after this round with its link, or None if the budget runs out."""
+    def advance(self, states: dict[int, int], span: range, cutoff: int) -> dict[int, int]:
+        """Return each value after this round with its link."""
         rounds = self.rounds
         cells: dict[object, tuple[int, int | _Link]] = {}
         for count, (value, link) in enumerate(states.items() if rounds.skip else ()):
-            if not count % 1024 and states and self.is_spent(len(cells)):
-                return None
+            if not count % 1024 and states:
+                self.check_limits(len(cells))
             self.offer(cells, value, link, cutoff)
         for operand in [*span[: -1 : len(span) // 4 + 1], span[-1]] if self.stop else span:
             y = rounds.operands[operand]
             if rounds.skip or not states:
-                self.offer(cells, y, (0, operand, -1), cutoff)
+                self.offer(cells, y, (Operation.start, operand, -1), cutoff)
             for operation in rounds.operations:
                 for count, (x, link) in enumerate(states.items()):
-                    if not count % 256 and self.is_spent(len(cells)):
-                        return None
+                    if not count % 256:
+                        self.check_limits(len(cells))
                     if (result := self.apply(operation, x, y)) is not None:
                         self.offer(cells, result, (operation, operand, link), cutoff)
         following = {}
         for count, (value, trail) in enumerate(cells.values()):
-            if not count % 1024 and states and self.is_spent(len(cells)):
-                return None
+            if not count % 1024 and states:
+                self.check_limits(len(cells))
             following[value] = trail if isinstance(trail, int) else len(self.links)
             if not isinstance(trail, int):
                 self.links.append(trail)
@@ -160,22 +174,22 @@ class _WideSearch:
             if (abs(value) < abs(kept)) == (far or not self.rounds.at_least):
                 cells[cell] = (value, trail)
 
-    def apply(self, operation: int, x: int, y: int) -> int | None:
+    def apply(self, operation: Operation, x: int, y: int) -> int | None:
         """Return None for a negative exponent, and a stand-in for a power too large to take."""
-        if OPERATIONS[operation] == "+":
+        if operation is _ADD:
             return x + y
-        if OPERATIONS[operation] == "*":
+        if operation is _MULTIPLY:
             return x * y
-        base, exponent = (x, y) if OPERATIONS[operation] == "^" else (y, x)
+        base, exponent = (x, y) if operation is _POWER else (y, x)
         if exponent < 0:
             return None
         if exponent > 1 and (abs(base).bit_length() - 1) * exponent > self.most_bits:
             return (-1 if base < 0 and exponent & 1 else 1) * ((4 << self.most_bits) + (base & 1))
         return int(base ** (exponent if abs(base) > 1 else min(exponent, 2 + (exponent & 1))))
 
-    def is_spent(self, cells: int) -> bool:
+    def check_limits(self, cells: int) -> None:
         if self.stop is not None:
-            return False
+            return
         if not self.limits.seconds_left:
             self.stop = "time"
         elif (
@@ -183,7 +197,8 @@ class _WideSearch:
             and (2 * cells + len(self.links) // 2) * self.value_bytes > self.limits.memory
         ):
             self.stop = "memory"
-        return self.stop is not None
+        if self.stop is not None:
+            raise _StoppedError
 
     def thinned(self, states: dict[int, int]) -> dict[int, int]:
         values = list(states)
