@@ -12,14 +12,15 @@ using namespace addsup::subsets;
 void search(benchmark::State& state, bool bitset, Sum largest) {
   std::mt19937_64 random(0);
   addsup::Budget budget;
+  addsup::Pacer pacer(budget);
   std::vector<Item> items(state.range(0));
   for (Item& item : items) item.weight = 2 + 2 * (random() % largest);
-  sort_by_weight(items, budget);
+  sort_by_weight(items, pacer);
   const Goal goal{items, static_cast<Sum>(total_weight(items) / 2) | 1, false, 0};
   for (auto _ : state) {
     Incumbent best{goal.target, std::vector<std::uint8_t>(items.size())};
-    benchmark::DoNotOptimize(bitset ? search_bitset(goal, best, budget)
-                                    : search_core(goal, best, 1e18, budget));
+    (bitset ? search_bitset : search_core)(goal, best, pacer);
+    benchmark::DoNotOptimize(best);
   }
 }
 

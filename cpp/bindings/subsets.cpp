@@ -28,20 +28,29 @@ py::tuple subset_sum(const Integers& amounts, std::int64_t target, const py::obj
     held = array;
   }
   const subsets::BestSum best = run(limits, [&](Budget& budget) {
-    return subsets::subset_sum(view(amounts), target, options, budget);
+    Pacer pacer(budget);
+    return subsets::subset_sum(view(amounts), target, options, pacer);
   });
   return py::make_tuple(copy_of(best.chosen), held ? py::object(copy_of(best.counts)) : py::none(),
                         best.value, best.bound, stop_reason(best.stop));
 }
 
-py::tuple find_subsets(const Integers& amounts, std::int64_t low, std::int64_t high,
-                       std::size_t max_size, std::size_t limit, py::handle accept,
-                       const Integers& kinds, py::handle limits) {
-  subsets::Query query{view(amounts), low, high, max_size, limit, {}, view(kinds)};
-  if (!accept.is_none()) {
-    query.accept = [accept](const subsets::Places& places) {
+py::tuple find_subsets(const Integers& amounts, std::pair<std::int64_t, std::int64_t> window,
+                       std::size_t max_size, std::size_t limit, py::handle judge,
+                       py::handle limits) {
+  subsets::Query query{.amounts = view(amounts),
+                       .low = window.first,
+                       .high = window.second,
+                       .max_size = max_size,
+                       .limit = limit};
+  py::object held;
+  if (!judge.is_none()) {
+    const Integers kinds(judge.attr("kinds"));
+    query.kinds = view(kinds);
+    held = kinds;
+    query.accept = [judge](const subsets::Places& places) {
       const py::gil_scoped_acquire locked;
-      return accept(copy_of(places)).cast<bool>();
+      return judge(copy_of(places)).cast<bool>();
     };
   }
   const subsets::Found found =
@@ -59,9 +68,14 @@ py::tuple find_subsets(const Integers& amounts, std::int64_t low, std::int64_t h
 
 }  // namespace
 
+void bind_reconcile(py::module_& module);
+
 void bind_subsets(py::module_& module) {
-  module.def("subset_sum", &subset_sum);
-  module.def("find_subsets", &find_subsets);
+  bind_reconcile(module);
+  module.def("subset_sum", &subset_sum, py::arg("amounts"), py::arg("target"), py::arg("copies"),
+             py::arg("eps"), py::arg("limits"));
+  module.def("find_subsets", &find_subsets, py::arg("amounts"), py::arg("window"),
+             py::arg("max_size"), py::arg("limit"), py::arg("judge"), py::arg("limits"));
 }
 
 }  // namespace addsup::bindings

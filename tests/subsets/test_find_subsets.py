@@ -105,6 +105,7 @@ def test_large_ledgers():
         ([1], {"tolerance": -1}, "tolerance"),
         ([1], {"limit": 0}, "limit"),
         ([[1]], {}, "one-dim"),
+        ([2**61, -(2**61)], {}, "64 bits"),
     ],
 )
 def test_refusals(amounts, options, words):
@@ -120,3 +121,35 @@ def test_a_float32_beside_other_types_means_what_it_prints():
 def test_a_flood_of_near_misses_is_refused():
     with pytest.raises(LimitError, match="tolerance"):
         find_subsets(np.arange(1, 41) * 0.1, 41)
+
+
+def fewest_items(amounts, target):
+    """Return the size of the smallest match, by a bitset of totals for each size."""
+    refunds = -sum(amount for amount in amounts if amount < 0)
+    by_size, mask = [1 << refunds] + [0] * 120, (2 << target + 2 * refunds) - 1
+    for amount in amounts:
+        moved = [bits << amount if amount > 0 else bits >> -amount for bits in by_size]
+        by_size[1:] = [(old | new) & mask for old, new in zip(by_size[1:], moved, strict=False)]
+    return next(size for size, bits in enumerate(by_size) if bits >> target + refunds & 1)
+
+
+@pytest.mark.parametrize("endings", [[99], [99, 49], [99, 0], [99] * 30 + [37], [99] * 9 + [-1]])
+def test_prices_that_end_alike(endings):
+    rng = np.random.default_rng(0)
+    cents = rng.choice(endings, 160)
+    amounts = np.where(cents < 0, -1, 1) * (100 * rng.integers(1, 90, 160) + cents % 100)
+    target = int(amounts[:75].sum())
+    found = find_subsets(amounts, target)
+    assert (found.verdict, found.stopped, found.totals) == ("ambiguous", "limit", [target] * 10)
+    assert len(found.subsets[0]) == fewest_items(amounts.tolist(), target)
+
+
+def test_a_stopped_search_returns_the_matches_that_it_knows():
+    # The powers of two make any total. That no smaller subset matches takes very long to prove.
+    rng = np.random.default_rng(0)
+    amounts = np.append(2 ** np.arange(46), rng.integers(2**44, 2**45, 300))
+    target = int(amounts[50:130].sum()) + 12345
+    for limit in {"time_limit": 0.3}, {"time_limit": 0.3, "limit": 1}:
+        found = find_subsets(amounts, target, **limit)
+        assert (found.verdict, found.stopped) == ("ambiguous", "time")
+        assert {int(amounts[subset].sum()) for subset in found.subsets} == {target}

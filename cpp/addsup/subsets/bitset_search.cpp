@@ -4,6 +4,7 @@
 // the halves share the total, and going on in each half: two bitsets, and about twice the time.
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <limits>
 #include <utility>
 
@@ -13,6 +14,8 @@
 
 namespace addsup::subsets {
 namespace {
+
+constexpr std::size_t kWordsPerUnit = 6;  // shifted in the time that one list entry takes
 
 class Totals {
  public:
@@ -24,23 +27,21 @@ class Totals {
     top_ = 0;
   }
 
-  // Returns false if the time ran out.
-  bool add(Sum weight, Pacer& pacer) {
-    if (weight > most_) return true;
+  void add(Sum weight, Pacer& pacer) {
+    if (weight > most_) return;
     top_ = std::min(most_, top_ + weight);
     const std::size_t skip = weight / 64, size = top_ / 64 + 2;
     while (words_.size() < size) {
       const std::size_t count = std::min(size - words_.size(), kBlock);
       words_.resize(words_.size() + count);
-      if (pacer.expired(count)) return false;
+      pacer.spend(1 + count / kWordsPerUnit);
     }
     for (std::size_t end = size; end > skip + 1;) {
       const std::size_t count = std::min(end - skip - 1, kBlock);
       end -= count;
       ADDSUP_DISPATCH(or_shifted(&words_[end], &words_[end - skip], count, weight % 64));
-      if (pacer.expired(count)) return false;
+      pacer.spend(1 + count / kWordsPerUnit);
     }
-    return true;
   }
 
   [[nodiscard]] Sum top() const { return top_; }
@@ -86,8 +87,8 @@ Sum least_miss(const Goal& goal, const Totals& totals, Sum miss, Pacer& pacer) {
   return miss;
 }
 
-// Flags a subset of `items` with this total, which one has. Returns false if the time ran out.
-bool recover(Items items, Sum total, Totals& left, std::vector<std::uint8_t>& taken, Pacer& pacer) {
+// Flags a subset of `items` with this total, which one has.
+void recover(Items items, Sum total, Totals& left, std::vector<std::uint8_t>& taken, Pacer& pacer) {
   struct Part {
     std::size_t first, count;
     Sum total;
@@ -110,38 +111,38 @@ bool recover(Items items, Sum total, Totals& left, std::vector<std::uint8_t>& ta
     left.reset(part.total);
     right.reset(part.total);
     for (std::size_t i = 0; i < part.count; ++i) {
-      if (!(i < half ? left : right).add(own[i].weight, pacer)) return false;
+      (i < half ? left : right).add(own[i].weight, pacer);
     }
     Sum share = (part.total - right.top()) / 64 * 64;
     std::uint64_t both = 0;
     for (; (both = left.word(share / 64) & right.downward_from(part.total - share)) == 0;
          share += 64) {
-      if (pacer.expired()) return false;
+      assert(share <= part.total);
+      pacer.spend();
     }
     share += static_cast<Sum>(std::countr_zero(both));
     parts.push_back({part.first, half, share, part.inverted});
     parts.push_back({part.first + half, part.count - half, part.total - share, part.inverted});
   }
-  return true;
 }
 
 }  // namespace
 
-double bitset_effort(const Goal& goal, const Incumbent& best, const Budget& budget) {
-  constexpr double kBitsPerUnit = 400;  // about as long as one list entry takes
+double bitset_work(const Goal& goal, const Incumbent& best, std::size_t bytes) {
+  if (reach(goal, best) / 4 > bytes) return std::numeric_limits<double>::infinity();
   const auto most = static_cast<double>(reach(goal, best));
-  if (!budget.fits(most / 4)) return std::numeric_limits<double>::infinity();
+  // Clearing fresh memory and scanning it cost about eight passes.
   double top = 0, bits = 8 * most;
   for (const Item& item : goal.items) {
     const auto weight = static_cast<double>(item.weight);
     top = std::min(most, top + weight);
     bits += std::max(top - weight, 0.0);
   }
-  return bits / kBitsPerUnit;
+  return bits / (64 * kWordsPerUnit);
 }
 
-Outcome search_bitset(const Goal& goal, Incumbent& best, Budget& budget) {
-  Pacer pacer(budget);
+void search_bitset(const Goal& goal, Incumbent& best, Pacer& pacer) {
+  pacer.require_memory(reach(goal, best) / 4);
   Totals totals;
   totals.reset(reach(goal, best));
   const auto total_at = [&goal](Sum miss) {
@@ -150,17 +151,14 @@ Outcome search_bitset(const Goal& goal, Incumbent& best, Budget& budget) {
   std::size_t used = 0;
   while (used < goal.items.size() && !totals.has(goal.target) &&
          !totals.has(total_at(goal.enough))) {
-    if (!totals.add(goal.items[used++].weight, pacer)) return Outcome::out_of_time;
-    budget.report(0.5 * static_cast<double>(used) / static_cast<double>(goal.items.size()));
+    totals.add(goal.items[used++].weight, pacer);
+    pacer.report(used, 2 * goal.items.size());
   }
   if (const Sum miss = least_miss(goal, totals, best.miss, pacer); miss < best.miss) {
     std::vector<std::uint8_t> taken(goal.items.size());
-    if (!recover(goal.items.first(used), total_at(miss), totals, taken, pacer)) {
-      return Outcome::out_of_time;
-    }
+    recover(goal.items.first(used), total_at(miss), totals, taken, pacer);
     best = {miss, std::move(taken)};
   }
-  return used == goal.items.size() ? Outcome::proved : Outcome::enough;
 }
 
 }  // namespace addsup::subsets

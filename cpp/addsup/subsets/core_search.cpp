@@ -49,44 +49,79 @@ void fill_by_trading(Items items, std::size_t first, Sum aim, Fill& fill) {
 
 class CoreSearch {
  public:
-  CoreSearch(const Goal& goal, Incumbent& best, Budget& budget)
-      : goal_(goal), items_(goal.items), best_(best), budget_(budget), pacer_(budget) {}
+  CoreSearch(const Goal& goal, Incumbent& best, Pacer& pacer)
+      : goal_(goal), items_(goal.items), best_(best), pacer_(pacer) {}
 
-  Outcome run(double effort) {
-    double spent = 0;
+  void run() {
     for (std::size_t next_try = 0; best_.miss > goal_.enough;) {
-      const Sum most = reach(goal_, best_);
-      while (!items_.empty() && items_.back().weight > most) {
-        items_ = items_.first(items_.size() - 1);
-      }
+      const Sum most = drop_heavy_items();
       const bool whole = core_ >= items_.size();
       const std::size_t entries = halves_[0].size() + halves_[1].size();
       if (whole || entries >= next_try) {
-        if (!try_core()) return Outcome::out_of_time;
-        if (whole && best_.miss > goal_.enough) return Outcome::proved;
+        try_core();
+        if (whole) return;
+        // A try costs a pass over both lists, so it waits until they have nearly doubled. Two
+        // items double them, unless sums coincide.
         next_try = std::max(entries + entries * 3 / 4, kFirstTry);
         continue;
       }
       SumList& half = halves_[halves_[1].size() < halves_[0].size() ? 1 : 0];
-      spent += 3 * static_cast<double>(half.size());
-      if (spent > effort) return Outcome::out_of_effort;
       const std::size_t held = halves_[0].capacity() + halves_[1].capacity() + 2 * half.size();
-      if (!budget_.fits(static_cast<double>(held * sizeof(Tagged)))) return Outcome::out_of_memory;
+      pacer_.require_memory(held * sizeof(Tagged));
       const auto maker = [this](std::uint32_t) { return static_cast<std::uint32_t>(core_); };
       half = merge_shifted<true>(half, half, items_[core_].weight, most, maker, pacer_);
-      if (half.empty()) return Outcome::out_of_time;
-      budget_.report(static_cast<double>(++core_) / static_cast<double>(items_.size()));
+      pacer_.report(++core_, items_.size());
     }
-    return Outcome::enough;
+  }
+
+  // Returns the largest total that is still of use.
+  Sum drop_heavy_items() {
+    const Sum most = reach(goal_, best_);
+    while (!items_.empty() && items_.back().weight > most) items_ = items_.first(items_.size() - 1);
+    return most;
+  }
+
+  // Completes a greedy fill with the best pair of sums.
+  void try_core() {
+    const Fill& fill = fill_outside();
+    pacer_.poll(items_.size());
+    const Sum wanted = goal_.target - std::min(fill.total, goal_.target);
+    const Sum overshoot = fill.total + wanted - goal_.target;
+    const SumList &left = halves_[0], &right = halves_[1];
+    const Sum wrong_side = std::numeric_limits<Sum>::max();
+    const bool from_above = goal_.from_above;
+    Sum miss = best_.miss;
+    std::array<Sum, 2> pair{};
+    for (std::size_t i = 0, j = right.size();; pacer_.spend(kBlock / 2)) {
+      const std::size_t i_stop = std::min(left.size(), i + kBlock),
+                        j_stop = j - std::min(j, kBlock);
+      while (i < i_stop && j > j_stop) {
+        const Sum total = left[i].sum + right[j - 1].sum;
+        const Sum under = total <= wanted ? wanted - total : wrong_side;
+        const Sum over = total >= wanted ? total - wanted + overshoot : wrong_side;
+        if (const Sum gap = from_above ? over : under; gap < miss) [[unlikely]] {
+          miss = gap;
+          pair = {left[i].sum, right[j - 1].sum};
+          if (miss <= goal_.enough) break;
+        }
+        const auto low = static_cast<std::size_t>(total < wanted);
+        i += low;
+        j -= 1 - low;
+      }
+      if (miss < best_.miss) adopt(fill, pair, miss);
+      if (miss <= goal_.enough || i == left.size() || j == 0) return;
+    }
   }
 
  private:
-  static constexpr std::size_t kFirstTry = 64;
+  static constexpr std::size_t kFirstTry = 64;  // shorter lists cost less than the fill beside them
+  static constexpr std::size_t kBlock = 4096;
 
   // Leaves the core a total from the middle of its range, where its sums lie thickest.
   const Fill& fill_outside() {
     Sum middle = 0;
     for (std::size_t i = 0; i < std::min(core_, items_.size()) && middle < goal_.target; ++i) {
+      // Of every four ascending weights, the outer two are about half.
       if (i % 4 == 0 || i % 4 == 3) middle += items_[i].weight;
     }
     const Sum aim = goal_.target - std::min(middle, goal_.target);
@@ -95,38 +130,6 @@ class CoreSearch {
     const bool allowed = goal_.from_above || traded_.total <= goal_.target;
     const bool closer = traded_.total >= aim && traded_.total - aim < aim - greedy_.total;
     return allowed && (closer || (goal_.from_above && core_ == 0)) ? traded_ : greedy_;
-  }
-
-  // Completes a fill with the best pair of sums. Returns false if the time ran out.
-  bool try_core() {
-    const Fill& fill = fill_outside();
-    const Sum wanted = goal_.target - std::min(fill.total, goal_.target);
-    const Sum overshoot = fill.total + wanted - goal_.target;
-    const SumList &left = halves_[0], &right = halves_[1];
-    const Sum wrong_side = std::numeric_limits<Sum>::max();
-    const bool from_above = goal_.from_above;
-    Sum miss = best_.miss;
-    std::array<Sum, 2> pair{};
-    bool in_time = !pacer_.expired(items_.size());
-    for (std::size_t i = 0, j = right.size(); i < left.size() && j > 0;) {
-      const Sum total = left[i].sum + right[j - 1].sum;
-      const Sum under = total <= wanted ? wanted - total : wrong_side;
-      const Sum over = total >= wanted ? total - wanted + overshoot : wrong_side;
-      if (const Sum gap = from_above ? over : under; gap < miss) [[unlikely]] {
-        miss = gap;
-        pair = {left[i].sum, right[j - 1].sum};
-        if (miss <= goal_.enough) break;
-      }
-      const auto low = static_cast<std::size_t>(total < wanted);
-      i += low;
-      j -= 1 - low;
-      if ((i - j) % 1024 == 0 && pacer_.expired(1024)) [[unlikely]] {
-        in_time = false;
-        break;
-      }
-    }
-    if (miss < best_.miss) adopt(fill, pair, miss);
-    return in_time || miss <= goal_.enough;
   }
 
   void adopt(const Fill& fill, const std::array<Sum, 2>& pair, Sum miss) {
@@ -145,8 +148,7 @@ class CoreSearch {
   const Goal& goal_;
   Items items_;  // those light enough to be of use
   Incumbent& best_;
-  Budget& budget_;
-  Pacer pacer_;
+  Pacer& pacer_;
   std::size_t core_ = 0;
   std::array<SumList, 2> halves_{SumList{Tagged(0, 0)}, SumList{Tagged(0, 0)}};
   Fill greedy_, traded_;
@@ -154,8 +156,14 @@ class CoreSearch {
 
 }  // namespace
 
-Outcome search_core(const Goal& goal, Incumbent& best, double effort, Budget& budget) {
-  return CoreSearch(goal, best, budget).run(effort);
+void try_greedy(const Goal& goal, Incumbent& best, Pacer& pacer) {
+  CoreSearch search(goal, best, pacer);
+  search.drop_heavy_items();
+  search.try_core();
+}
+
+void search_core(const Goal& goal, Incumbent& best, Pacer& pacer) {
+  CoreSearch(goal, best, pacer).run();
 }
 
 }  // namespace addsup::subsets

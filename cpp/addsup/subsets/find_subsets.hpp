@@ -1,11 +1,13 @@
 // Every non-empty subset of some amounts whose total lies in a window, fewest items first.
 //
-// The search goes size by size (size_search.hpp). While that drags on, two others are given a
-// share of the work: subset_sum may prove that no subset of any size matches, and a few dozen
-// amounts are settled for all sizes at once by meeting in the middle (halves_search.hpp).
+// The *window* is [low, high], and a *match* is such a subset. The search goes size by size
+// (size_search.hpp). If that takes long, two others get a share of the work: subset_sum may find
+// matches of any size or prove that there are none, and a few dozen amounts are settled for all
+// sizes at once by meeting in the middle (halves_search.hpp).
 //
-// Invariant: whenever it stops, no match that is left out is smaller than one that is listed.
-// Hazard: the magnitudes of the amounts must sum to less than 2^62.
+// No match that is left out is smaller than one that is listed, unless time or memory runs out:
+// then every match that is known is listed. Throws LimitError unless the magnitudes of the amounts
+// sum to under 2^62.
 #pragma once
 
 #include <cstddef>

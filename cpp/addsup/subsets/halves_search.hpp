@@ -5,14 +5,14 @@
 
 #include <cstddef>
 
-#include "addsup/subsets/ledger.hpp"
+#include "addsup/subsets/collector.hpp"
 
 namespace addsup::subsets {
 
-// The entries of both lists; infinite if they do not fit in memory.
-double halves_effort(const Ledger& ledger, const Budget& budget);
+// What listing costs; Pacer::kUnlimited if the lists need more than `bytes`.
+std::size_t halves_work(const Runs& runs, std::size_t bytes);
 
-// Replaces what the collector holds, unless the search is cut short. Needs a finite effort.
-void search_halves(const Query& query, const Ledger& ledger, Collector& collector, Budget& budget);
+// Lists the matches afresh. The lists must fit in memory.
+void search_halves(const Query& query, const Reduced& runs, Collector& collector, Budget& budget);
 
 }  // namespace addsup::subsets

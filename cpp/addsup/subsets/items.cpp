@@ -7,7 +7,8 @@
 
 namespace addsup::subsets {
 
-void sort_by_weight(std::vector<Item>& items, Budget& budget) {
+void sort_by_weight(std::vector<Item>& items, Pacer& pacer) {
+  // Insertion takes n^2 / 4 moves; at 64 items that is what the counters of two radix passes cost.
   if (items.size() <= 64) {
     for (std::size_t i = 1; i < items.size(); ++i) {
       const Item item = items[i];
@@ -19,7 +20,6 @@ void sort_by_weight(std::vector<Item>& items, Budget& budget) {
   }
   Sum varying = 0;
   for (const Item& item : items) varying |= item.weight ^ items[0].weight;
-  Pacer pacer(budget);
   std::vector<Item> sorted(items.size());
   for (int shift = 0; shift < 64; shift += 8) {
     if ((varying >> shift & 255) == 0) continue;
@@ -38,8 +38,7 @@ UInt128 total_weight(Items items) {
   return total;
 }
 
-Sum common_divisor(Items items, Budget& budget) {
-  Pacer pacer(budget);
+Sum common_divisor(Items items, Pacer& pacer) {
   Sum divisor = 0;
   for (std::size_t i = 0; i < items.size() && divisor != 1; ++i) {
     pacer.poll();
@@ -50,11 +49,13 @@ Sum common_divisor(Items items, Budget& budget) {
   return divisor;
 }
 
-Sum near_divisor(Items items, Budget& budget) {
+Sum near_divisor(Items items, Pacer& pacer) {
+  // Six random multiples of d have a gcd above d in 2% of draws. With a quarter of the weights as
+  // exceptions, one of 16 samples is free of them 19 times in 20. Callers keep the exceptions in a
+  // 32-bit mask.
   constexpr std::size_t kSamples = 16, kSampleSize = 6, kMostExceptions = 24;
   const std::size_t n = items.size(), allowed = std::min(n / 4, kMostExceptions);
   if (n < 2 * kSampleSize) return 1;
-  Pacer pacer(budget);
   Sum best = 1;
   for (std::size_t sample = 0; sample < kSamples; ++sample) {
     // Spread out, since neighbours in sorted order are often equal.

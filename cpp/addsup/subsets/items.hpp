@@ -26,15 +26,15 @@ inline Sum magnitude(std::int64_t amount) {
 }
 
 // Stable, linear in the count, and open to Ctrl-C.
-void sort_by_weight(std::vector<Item>& items, Budget& budget);
+void sort_by_weight(std::vector<Item>& items, Pacer& pacer);
 
 UInt128 total_weight(Items items);
 
 // The greatest common divisor; 0 if every weight is 0.
-Sum common_divisor(Items items, Budget& budget);
+Sum common_divisor(Items items, Pacer& pacer);
 
 // A number that divides all but a few weights, as 100 does in a ledger of mostly round amounts;
 // 1 if none is found. Such a number hides from the gcd, yet rules out most totals.
-Sum near_divisor(Items items, Budget& budget);
+Sum near_divisor(Items items, Pacer& pacer);
 
 }  // namespace addsup::subsets

@@ -1,5 +1,9 @@
 // Tables that rule out branches of the size search. Each answers "can `count` amounts from position
-// `first` on total between rest - width and rest?" with no, or maybe.
+// `first` on total between rest - width and rest?" with no, or maybe:
+//
+//   tails      the totals of all subsets of 2, 3, ... amounts, hashed
+//   residues   what subsets of each size can total, by remainder (residues.hpp)
+//   failures   questions that the search has already answered with no
 //
 // A small search needs none, so each table is built only once the search has spent as much as the
 // table costs. Together they stay within half of the memory limit.
@@ -9,14 +13,16 @@
 #include <cstdint>
 #include <vector>
 
-#include "addsup/subsets/ledger.hpp"
+#include "addsup/subsets/residues.hpp"
+#include "addsup/subsets/runs.hpp"
+#include "addsup/support/budget.hpp"
 #include "addsup/support/huge_pages.hpp"
 
 namespace addsup::subsets {
 
 class Sieve {
  public:
-  Sieve(const Ledger& ledger, Budget& budget);
+  Sieve(const Runs& runs, std::int64_t width, Budget& budget);
 
   // Builds what `spent` steps of search have paid for, in a search for subsets of `size`.
   void grow(double spent, std::size_t size);
@@ -26,9 +32,7 @@ class Sieve {
       const Tails& tails = tails_[count - 2];
       if (tails.latest[slot(rest, tails.shift)] <= first >> coarseness_) return false;
     }
-    if (modulus_ != 0 && (counts_[first * modulus_ + residue(rest)] >> count % 64 & 1) == 0) {
-      return false;
-    }
+    if (!residues_.allows(first, count, rest)) return false;
     if (count <= 2 || failures_.empty()) return true;
     const Failure& known = failures_[failure_slot(count, rest)];
     return known.rest != rest || known.count != count || known.first > first;
@@ -40,6 +44,8 @@ class Sieve {
     failures_[failure_slot(count, rest)] = {rest, static_cast<std::uint32_t>(first),
                                             static_cast<std::uint32_t>(count)};
   }
+
+  [[nodiscard]] std::size_t bytes() const { return static_cast<std::size_t>(bytes_); }
 
  private:
   // The totals of all subsets of one size, hashed: 1 + the latest position at which one starts.
@@ -66,18 +72,12 @@ class Sieve {
     return scatter(static_cast<std::uint64_t>(rest) + count * 0x2545f4914f6cdd1d, failure_shift_);
   }
 
-  [[nodiscard]] std::size_t residue(std::int64_t total) const {
-    const auto modulus = static_cast<std::int64_t>(modulus_), rest = total % modulus;
-    return static_cast<std::size_t>(rest < 0 ? rest + modulus : rest);
-  }
-
   bool reserve(double bytes);
   void grow_failures(double spent);
-  void grow_residues(double spent);
+  void grow_residues(double spent, std::size_t size);
   bool grow_tails(double spent);
 
-  const Ledger& ledger_;
-  Budget& budget_;
+  const Runs& runs_;
   Pacer pacer_;
   double bytes_ = 0;
   std::int64_t width_;
@@ -86,9 +86,8 @@ class Sieve {
   int cell_bits_;             // totals are hashed in cells wider than the window
   int coarseness_;            // positions are shifted by this, to fit in a byte
 
-  // For each position and remainder, the sizes modulo 64 of the later subsets that suit it.
-  std::vector<std::uint64_t> counts_;
-  std::size_t modulus_ = 0, planned_modulus_ = 0;
+  Residues residues_;
+  Modulus modulus_;
 
   HugeVector<Failure> failures_;  // a cache: a newer entry replaces an older
   int failure_shift_ = 64;

@@ -1,10 +1,13 @@
-// The steps of SizeSearch. Each returns whether the search should go on.
+// The steps of SizeSearch.
 #include "addsup/subsets/size_search.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <numeric>
+#include <utility>
 
 namespace addsup::subsets {
 namespace {
-
-constexpr std::uint64_t kCheckEvery = 1 << 11;
 
 // The first position in [first, end) at which `passed` holds, or `end`. It holds from there on.
 template <class Test>
@@ -20,110 +23,116 @@ std::size_t first_where(std::size_t first, std::size_t end, const Test& passed) 
 
 }  // namespace
 
-SizeSearch::SizeSearch(const Ledger& ledger, std::size_t max_size, Collector& collector,
-                       Budget& budget)
-    : ledger_(ledger),
-      collector_(collector),
-      budget_(budget),
-      sieve_(ledger, budget),
-      width_(ledger.high - ledger.low),
-      max_size_(std::min(max_size, ledger.size())),
-      next_check_(kCheckEvery) {}
+void SizeSearch::start(std::int64_t high, std::size_t min_size, std::size_t max_size) {
+  assert(min_size > 0);
+  high_ = high;
+  size_ = min_size - 1;
+  max_size_ = std::min(max_size, runs_.size());
+  frames_.clear();
+  wanted_ = true;
+  charged_ = steps_;
+}
 
-bool SizeSearch::run(double effort) {
-  while (true) {
-    if (spent_ >= next_check_) {
-      next_check_ = spent_ + kCheckEvery;
-      sieve_.grow(static_cast<double>(spent_), size_);
-      budget_.report(static_cast<double>(size_ - 1) / static_cast<double>(max_size_));
-      if (budget_.expired()) {
-        collector_.stop(Stop::time);
-        return true;
-      }
-      if (static_cast<double>(spent_) >= effort) return false;
+void SizeSearch::run(const Visitor& visit, Pacer& pacer) {
+  visit_ = &visit;
+  while (wanted_ && (!frames_.empty() || size_ < max_size_)) {
+    // Pairs take a pass over the amounts, which a small quota must be able to refuse beforehand.
+    const std::size_t ahead = frames_.empty() && size_ == 1 ? runs_.size() : 0;
+    pacer.spend(steps_ - std::exchange(charged_, steps_) + ahead);
+    if (steps_ >= next_growth_) {
+      next_growth_ = steps_ + kGrowEvery;
+      sieve_.grow(static_cast<double>(steps_), size_);
+      pacer.report(size_, max_size_ + 1);
     }
     if (!frames_.empty()) {
-      if (!step()) return true;
+      step();
       continue;
     }
-    if (size_ == max_size_) return true;
-    pattern_.resize(++size_);
-    ++spent_;
-    if (sieve_.allows(0, size_, ledger_.high) && !open(0, size_, ledger_.high)) return true;
+    ++size_;
+    ++steps_;
+    if (!size_is_possible()) continue;
+    pattern_.resize(size_);
+    open(0, size_, high_);
   }
 }
 
-bool SizeSearch::open(std::size_t first, std::size_t count, std::int64_t rest) {
-  if (count == 1) return finish_singles(first, rest);
-  if (count == 2) return finish_pairs(first, rest);
-  const std::size_t n = ledger_.size();
-  const std::int64_t largest = rest - ledger_.total(n - count + 1, count - 1);
-  // The first of a run is also the first that is small enough, so patterns keep their form.
-  const std::size_t next = first_where(
-      first, n - count + 1, [&](std::size_t at) { return ledger_.amounts[at] <= largest; });
-  frames_.push_back({first, next, count, rest, patterns_});
-  spent_ += 4;
-  return true;
+bool SizeSearch::size_is_possible() {
+  const std::int64_t least = runs_.total(runs_.size() - size_, size_);
+  if (least > high_ || runs_.total(0, size_) < high_ - width_) return false;
+  if (size_ < 3 || runs_.size() < 16) return true;  // as quick to search as to rule out
+  // Subsets of one size differ by multiples of the spacing: 100, if all prices end in .99.
+  if (spacing_ < 0) {
+    spacing_ = 0;
+    for (std::size_t at = 1; at < runs_.size() && spacing_ != 1; ++at) {
+      spacing_ = std::gcd(spacing_, runs_.amounts[at - 1] - runs_.amounts[at]);
+    }
+  }
+  if (spacing_ > 1 && (high_ - least) % spacing_ > width_) return false;
+  return sieve_.allows(0, size_, high_);
 }
 
-bool SizeSearch::step() {
+void SizeSearch::open(std::size_t first, std::size_t count, std::int64_t rest) {
+  if (count == 1) return finish_singles(first, rest);
+  if (count == 2) return finish_pairs(first, rest);
+  const std::size_t n = runs_.size();
+  const std::int64_t largest = rest - runs_.total(n - count + 1, count - 1);
+  // The first of a run is also the first that is small enough, so patterns keep their form.
+  const std::size_t next = first_where(
+      first, n - count + 1, [&](std::size_t at) { return runs_.amounts[at] <= largest; });
+  frames_.push_back({first, next, count, rest, patterns_});
+  steps_ += 4;
+}
+
+void SizeSearch::step() {
   Frame& frame = frames_.back();
-  const std::size_t count = frame.count, last = ledger_.size() - count;
+  const std::size_t count = frame.count, last = runs_.size() - count;
   const std::int64_t rest = frame.rest, least = rest - width_;
-  for (std::size_t at = frame.next; at <= last && ledger_.total(at, count) >= least;
-       at = ledger_.run_end[at]) {
-    ++spent_;
-    const std::int64_t left = rest - ledger_.amounts[at];
+  for (std::size_t at = frame.next; at <= last && runs_.total(at, count) >= least;
+       at = runs_.run_end[at]) {
+    // Now and then the Sieve is asked about all that remains of the frame.
+    if (++steps_ % 16 == 0 && !sieve_.allows(at, count, rest)) break;
+    const std::int64_t left = rest - runs_.amounts[at];
     if (!sieve_.allows(at + 1, count - 1, left)) continue;
-    frame.next = ledger_.run_end[at];
+    frame.next = runs_.run_end[at];
     pattern_[size_ - count] = at;
     return open(at + 1, count - 1, left);
   }
   if (frame.patterns == patterns_) sieve_.remember(frame.first, count, rest);
   frames_.pop_back();
-  return true;
 }
 
-bool SizeSearch::finish_pairs(std::size_t first, std::int64_t rest) {
-  const std::vector<std::int64_t>& amounts = ledger_.amounts;
-  const std::size_t n = ledger_.size();
+void SizeSearch::finish_pairs(std::size_t first, std::int64_t rest) {
+  const std::vector<std::int64_t>& amounts = runs_.amounts;
+  const std::size_t n = runs_.size();
   const std::int64_t least = rest - width_;
   // Two pointers close in: `small` is the last position whose amount is large enough for `large`.
   std::size_t large = first, small = n - 1;
-  spent_ += 2;
+  steps_ += 2;
   while (large < small) {
-    ++spent_;
+    ++steps_;
     const std::int64_t total = amounts[large] + amounts[small];
     if (total >= least && total <= rest) [[unlikely]] {
       pattern_[size_ - 2] = large;
-      if (!finish_singles(large + 1, rest - amounts[large])) return false;
-      large = ledger_.run_end[large];
+      finish_singles(large + 1, rest - amounts[large]);
+      if (!wanted_) return;
+      large = runs_.run_end[large];
       continue;
     }
     const auto above = static_cast<std::size_t>(total > rest);
     large += above;
     small -= 1 - above;
   }
-  return true;
 }
 
-bool SizeSearch::finish_singles(std::size_t first, std::int64_t rest) {
-  const std::vector<std::int64_t>& amounts = ledger_.amounts;
-  const std::size_t n = ledger_.size();
+void SizeSearch::finish_singles(std::size_t first, std::int64_t rest) {
+  const std::vector<std::int64_t>& amounts = runs_.amounts;
+  const std::size_t n = runs_.size();
   for (std::size_t at = first_where(first, n, [&](std::size_t k) { return amounts[k] <= rest; });
-       at < n && amounts[at] >= rest - width_; at = ledger_.run_end[at]) {
+       wanted_ && at < n && amounts[at] >= rest - width_; at = runs_.run_end[at]) {
     pattern_.back() = at;
-    if (!emit()) return false;
+    ++patterns_;
+    wanted_ = (*visit_)(pattern_);
   }
-  return true;
-}
-
-bool SizeSearch::emit() {
-  ++patterns_;
-  if (collector_.accepts(pattern_)) return collector_.add(pattern_);
-  if (!budget_.expired()) return true;
-  collector_.stop(Stop::time);
-  return false;
 }
 
 }  // namespace addsup::subsets

@@ -2,8 +2,11 @@
 #include "addsup/subsets/subset_sum.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+#include <limits>
 #include <map>
+#include <tuple>
 #include <utility>
 
 #include "addsup/subsets/nearest.hpp"
@@ -11,36 +14,51 @@
 namespace addsup::subsets {
 namespace {
 
-// What a first try may spend, before anyone looks for a reason why the target cannot be hit.
-constexpr double kFirstEffort = 1 << 16;
+// What a first try may spend, before anyone looks for a reason why the target cannot be hit. It
+// lists 2^14 sums a half, whose 2^28 pairs hit any target among amounts of up to seven digits.
+constexpr std::size_t kFirstTry = 1 << 16;
+// The same for the round amounts alone, a tenth of a second: failing there proves nothing.
+constexpr std::size_t kRoundTry = 1 << 24;
+
+// Runs a search that another can follow, and returns whether it came to its end within the quota
+// and the memory.
+template <class Task>
+bool attempt(Pacer& pacer, std::size_t quota, const Task& task) {
+  bool ended = false;
+  const Stop stop = until_stopped([&] { ended = pacer.within(quota, task); });
+  if (stop == Stop::time) throw Stopped(stop);
+  if (!ended) pacer.spend(0);  // the quota that ran out may be a caller's
+  return ended;
+}
 
 // The best subset of ascending, coprime weights, which are not above `capacity` but pass it
 // together. The incumbent's miss is counted from `capacity_`, which falls as bounds are proved.
 class Packer {
  public:
-  Packer(Items items, Sum capacity, Budget& budget)
+  Packer(Items items, Sum capacity, Pacer& pacer)
       : items_(items),
         total_(total_weight(items)),
         capacity_(capacity),
         best_{capacity, std::vector<std::uint8_t>(items.size())},
-        budget_(budget) {}
+        pacer_(pacer) {
+    assert(items.back().weight <= capacity && total_ > capacity);
+    assert(std::ranges::is_sorted(items, {}, &Item::weight));
+  }
 
-  // Stops within `enough` of the capacity, or when `effort` is spent.
-  Outcome solve(Sum enough, double effort) {
-    wanted_ = capacity_ - std::min(enough, capacity_);
+  // Ends at a total of `wanted` or more, at a bound below `useful`, or at the best total.
+  void solve(Sum wanted, Sum useful) {
+    wanted_ = wanted;
     bound_by_count();
-    Outcome outcome = search(std::min(effort, kFirstEffort));
-    if (unfinished(outcome)) {
-      bound_by_residue(std::min(effort, 256 * kFirstEffort));
-      outcome = search(effort);
-    }
-    if (outcome == Outcome::proved) lower_capacity(value());
-    return outcome;
+    if (attempt(pacer_, kFirstTry, [&] { search(); })) return;
+    bound_by_residue();
+    if (capacity_ >= useful) search();
   }
 
   [[nodiscard]] Sum value() const { return capacity_ - best_.miss; }
   [[nodiscard]] Sum bound() const { return capacity_; }
-  [[nodiscard]] bool taken(std::size_t place) const { return best_.taken[place] != 0; }
+  [[nodiscard]] bool taken(std::size_t place) const {
+    return (best_.taken[place] != 0) != mirrored_;
+  }
 
  private:
   void lower_capacity(Sum bound) {
@@ -63,9 +81,9 @@ class Packer {
 
   // Where nearly all weights share a divisor, the few others decide which remainders a total can
   // have. Takes those that give the best remainder, and tries to fill up with the rest.
-  void bound_by_residue(double effort) {
-    constexpr std::size_t kMostResidues = 1 << 16;
-    const Sum divisor = near_divisor(items_, budget_);
+  void bound_by_residue() {
+    constexpr std::size_t kMostResidues = 1 << 16;  // each exception may double them
+    const Sum divisor = near_divisor(items_, pacer_);
     if (divisor == 1) return;
     struct Choice {
       Sum total;
@@ -80,7 +98,8 @@ class Packer {
         round.push_back({weight / divisor, i});
         continue;
       }
-      if (lightest.size() > kMostResidues || budget_.expired()) return;
+      if (lightest.size() > std::min(kMostResidues, pacer_.memory_limit() / 256)) return;
+      pacer_.spend(16 * lightest.size());
       for (const auto& [residue, old] :
            std::vector<std::pair<Sum, Choice>>(lightest.begin(), lightest.end())) {
         const Choice choice{old.total + weight, old.members | 1U << exceptions.size()};
@@ -94,8 +113,12 @@ class Packer {
     lower_capacity(capacity_ - (capacity_ - choice.total) % divisor);
     const Sum room = (capacity_ - choice.total) / divisor;
     Incumbent part{room, std::vector<std::uint8_t>(round.size())};
-    search_core({round, room, false, 0}, part, effort, budget_);
+    // A time limit that ends this ends the search that follows too, and `part` is worth keeping.
+    std::ignore = until_stopped([&] {
+      pacer_.within(kRoundTry, [&] { search_core({round, room, false, 0}, part, pacer_); });
+    });
     if (part.miss * divisor >= best_.miss) return;
+    mirrored_ = false;
     best_.miss = part.miss * divisor;
     for (std::size_t k = 0; k < round.size(); ++k) best_.taken[round[k].origin] = part.taken[k];
     for (std::size_t k = 0; k < exceptions.size(); ++k) {
@@ -103,44 +126,41 @@ class Packer {
     }
   }
 
-  void invert() {
+  void mirror(bool wanted) {
+    if (std::exchange(mirrored_, wanted) == wanted) return;
     for (std::uint8_t& flag : best_.taken) flag ^= 1;
   }
 
-  Outcome search(double effort) {
+  void search() {
     const Goal direct{items_, capacity_, false, capacity_ - std::min(wanted_, capacity_)};
-    if (best_.miss <= direct.enough) return Outcome::enough;
-    const bool mirror = total_ - capacity_ < capacity_;
-    Goal goal = direct;
-    if (mirror) {
-      goal = {items_, static_cast<Sum>(total_ - capacity_), true, direct.enough};
-      invert();
-    }
-    // A quick try first gives the incumbent on which the price of the bitset depends.
-    Outcome outcome = search_core(goal, best_, 0, budget_);
-    double by_condensing = std::numeric_limits<double>::infinity();
-    if (outcome == Outcome::out_of_effort) {
-      if (goal.enough > 0) {
-        by_condensing = 4 * static_cast<double>(items_.size()) * static_cast<double>(capacity_) /
-                        static_cast<double>(goal.enough);
+    if (best_.miss <= direct.enough) return;
+    mirror(total_ - capacity_ < capacity_);
+    const Goal goal = mirrored_
+                          ? Goal{items_, static_cast<Sum>(total_ - capacity_), true, direct.enough}
+                          : direct;
+    // The price of the bitset depends on the incumbent.
+    try_greedy(goal, best_, pacer_);
+    if (best_.miss <= goal.enough) return;
+    const double by_bitset = bitset_work(goal, best_, pacer_.memory_limit());
+    // An item merges two lists of 2 * capacity / enough totals.
+    const double by_condensing = goal.enough == 0 ? std::numeric_limits<double>::infinity()
+                                                  : 4 * static_cast<double>(items_.size()) *
+                                                        static_cast<double>(capacity_) /
+                                                        static_cast<double>(goal.enough);
+    // The core is usually far quicker than either but has no known price, so it may spend theirs.
+    const double price = std::min(by_bitset, by_condensing);
+    const auto by_core = [&] { search_core(goal, best_, pacer_); };
+    if (std::isinf(price)) {
+      by_core();
+    } else if (!attempt(pacer_, static_cast<std::size_t>(std::min(price, 0x1p62)), by_core)) {
+      if (by_bitset <= by_condensing) {
+        search_bitset(goal, best_, pacer_);
+      } else {
+        mirror(false);
+        search_condensed(direct, best_, pacer_);
       }
-      const double by_bitset = bitset_effort(goal, best_, budget_);
-      const double cheapest = std::min(by_bitset, by_condensing);
-      outcome = search_core(goal, best_, std::min(effort, cheapest), budget_);
-      if (unfinished(outcome) && std::isfinite(by_bitset) &&
-          by_bitset <= std::min(effort, by_condensing)) {
-        outcome = search_bitset(goal, best_, budget_);
-      }
     }
-    if (mirror) invert();
-    if (unfinished(outcome) && std::isfinite(by_condensing) && by_condensing <= effort) {
-      outcome = search_condensed(direct, best_, budget_);
-    }
-    return outcome;
-  }
-
-  static bool unfinished(Outcome outcome) {
-    return outcome == Outcome::out_of_effort || outcome == Outcome::out_of_memory;
+    if (best_.miss > goal.enough) lower_capacity(value());
   }
 
   Items items_;
@@ -148,7 +168,8 @@ class Packer {
   Sum capacity_;
   Sum wanted_ = 0;  // a total that is good enough
   Incumbent best_;
-  Budget& budget_;
+  bool mirrored_ = false;  // the incumbent flags the items that are left out
+  Pacer& pacer_;
 };
 
 std::int64_t copies_of(const SumOptions& options, std::size_t place) {
@@ -171,8 +192,7 @@ Sum capacity_of(std::span<const std::int64_t> amounts, std::int64_t target,
 }
 
 std::vector<Item> split_copies(std::span<const std::int64_t> amounts, Sum capacity,
-                               const SumOptions& options, Budget& budget) {
-  Pacer pacer(budget);
+                               const SumOptions& options, Pacer& pacer) {
   std::vector<Item> items;
   items.reserve(amounts.size());
   for (std::size_t i = 0; i < amounts.size(); ++i) {
@@ -194,9 +214,9 @@ std::vector<Item> split_copies(std::span<const std::int64_t> amounts, Sum capaci
 }  // namespace
 
 BestSum subset_sum(std::span<const std::int64_t> amounts, std::int64_t target,
-                   const SumOptions& options, Budget& budget) {
+                   const SumOptions& options, Pacer& pacer) {
   const Sum capacity = capacity_of(amounts, target, options);
-  std::vector<Item> items = split_copies(amounts, capacity, options, budget);
+  std::vector<Item> items = split_copies(amounts, capacity, options, pacer);
   std::vector<Sum> packed(amounts.size());  // the weight taken of each amount
   Sum value = 0, bound = 0;
   BestSum best;
@@ -204,19 +224,19 @@ BestSum subset_sum(std::span<const std::int64_t> amounts, std::int64_t target,
     value = bound = static_cast<Sum>(total);
     for (const Item& item : items) packed[item.origin] += item.weight;
   } else {
-    const Sum unit = common_divisor(items, budget);
+    const Sum unit = common_divisor(items, pacer);
     if (unit > 1) {
       for (Item& item : items) item.weight /= unit;
     }
-    sort_by_weight(items, budget);
-    const Sum room = capacity / unit, tolerance = static_cast<Sum>(options.tolerance);
+    sort_by_weight(items, pacer);
+    const Sum room = capacity / unit, tolerance = static_cast<Sum>(options.tolerance.value_or(0));
     // Shaved, so that rounding cannot allow more than eps.
     const auto share = static_cast<Sum>(options.eps * (1 - 0x1p-40) * static_cast<double>(room));
-    Packer packer(items, room, budget);
-    const Outcome outcome = packer.solve(
-        std::max(share, (tolerance - std::min(tolerance, capacity % unit)) / unit), options.effort);
-    if (outcome == Outcome::out_of_time) best.stop = Stop::time;
-    if (outcome == Outcome::out_of_memory) best.stop = Stop::memory;
+    const Sum enough = std::max(share, (tolerance - std::min(tolerance, capacity % unit)) / unit);
+    const Sum wanted = room - std::min(enough, room);
+    Packer packer(items, room, pacer);
+    pacer.begin_stage(1);
+    best.stop = until_stopped([&] { packer.solve(wanted, options.tolerance ? wanted : 0); });
     value = packer.value() * unit;
     bound = packer.bound() * unit;
     for (std::size_t k = 0; k < items.size(); ++k) {

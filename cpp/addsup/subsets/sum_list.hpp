@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cstdint>
 
 #include "addsup/subsets/items.hpp"
@@ -32,11 +33,12 @@ inline std::size_t count_up_to(const SumList& list, Sum most) {
 
 // Merges `kept` with the sums of `moved` raised by `shift`, up to `most`; a moved entry takes the
 // tag retag(its tag). With kDistinct a tie keeps only the entry of `kept`. Both lists start with
-// the sum 0. Returns an empty list if the time runs out.
+// the sum 0. Spends a unit an entry.
 template <bool kDistinct, class Retag>
 SumList merge_shifted(const SumList& kept, const SumList& moved, Sum shift, Sum most,
                       const Retag& retag, Pacer& pacer) {
   constexpr std::size_t kBlock = 4096;
+  assert(kept.front().sum == 0 && moved.front().sum == 0);
   const std::size_t kept_end = count_up_to(kept, most);
   const std::size_t moved_end = shift > most ? 0 : count_up_to(moved, most - shift);
   SumList merged(kept_end + moved_end);
@@ -59,7 +61,7 @@ SumList merge_shifted(const SumList& kept, const SumList& moved, Sum shift, Sum 
       i += stays;
       j += kDistinct ? static_cast<std::size_t>(fresh <= old) : 1 - stays;
     }
-    if (pacer.expired(static_cast<std::size_t>(out - before))) return {};
+    pacer.spend(static_cast<std::size_t>(out - before));
   }
   merged.resize(static_cast<std::size_t>(out - merged.data()));
   return merged;

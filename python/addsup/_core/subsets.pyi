@@ -1,25 +1,53 @@
-"""Types of cpp/bindings/subsets.cpp."""
+"""Types of cpp/bindings/subsets.cpp and reconcile.cpp."""
 
-from collections.abc import Callable
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Protocol
 
 from addsup._limits import Limits, Stop
+from addsup._types import Integers, Mask
 
-_Integers = NDArray[np.int64]
+class _Judge(Protocol):
+    kinds: Integers
+    def __call__(self, subset: Integers) -> bool: ...
 
 def subset_sum(
-    amounts: _Integers, target: int, copies: _Integers | None, eps: float, limits: Limits, /
-) -> tuple[_Integers, _Integers | None, int, int, Stop]: ...
+    amounts: Integers, target: int, copies: Integers | None, eps: float, limits: Limits
+) -> tuple[Integers, Integers | None, int, int, Stop]: ...
 def find_subsets(
-    amounts: _Integers,
-    low: int,
-    high: int,
+    amounts: Integers,
+    window: tuple[int, int],
     max_size: int,
     limit: int,
-    accept: Callable[[_Integers], bool] | None,
-    kinds: _Integers,
+    judge: _Judge | None,
     limits: Limits,
-    /,
-) -> tuple[list[_Integers], list[int], bool, Stop]: ...
+) -> tuple[list[Integers], list[int], bool, Stop]: ...
+
+class Rows:
+    def __init__(
+        self,
+        *,
+        amounts: Integers,
+        keys: Integers,
+        dates: Integers,
+        cited: Integers,
+        references: Integers,
+        lefts: int,
+    ) -> None: ...
+
+class Rules:
+    def __init__(
+        self, *, tolerance: int, days: int, max_left: int, max_right: int, give_up: bool
+    ) -> None: ...
+
+class Report:
+    positions: Integers
+    cuts: Integers
+    differences: Integers
+    alternatives: Integers
+    missed: Integers
+    certain: Mask
+    unmatched: Integers
+    optimal: bool
+    bound: int
+    stop: Stop
+
+def reconcile(rows: Rows, rules: Rules, limits: Limits) -> Report: ...

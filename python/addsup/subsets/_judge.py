@@ -24,7 +24,7 @@ _NOISE = Fraction(ONE_SUM.double)
 _MOST_MISSES = 10_000  # there may be exponentially many, and each is judged in fractions
 
 
-def kinds_of(array: Array) -> Integers:
+def _kinds_of(array: Array) -> Integers:
     """Number the amounts so that only truly equal ones share a number."""
     if array.dtype.kind == "O":
         array = np.array([to_fraction(amount) for amount in array], object)
@@ -40,6 +40,7 @@ class Judge:
         self._misses = 0
         self.margin = Fraction(0)  # in units: how much wider the window must be
         self.near_miss: list[int] | None = None
+        self.kinds: Integers = np.empty(0, np.int64)  # where equal units hide unequal amounts
 
     @classmethod
     def if_needed(
@@ -59,6 +60,8 @@ class Judge:
             return None
         judge = cls(array, centre * unit, reach * unit, noisy_target)
         judge.margin = abs(_NOISE * centre) + (0 if scale.exact else math.ceil(size / 2))
+        if not scale.exact:
+            judge.kinds = _kinds_of(array)
         if noisy:
             judge.margin += _NOISE * size * Fraction(float(np.abs(long).max())) / unit
         return judge

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -32,3 +33,13 @@ class Ledger(NamedTuple):
         if places is not None:
             return cls(array, Scale.of_places(places))
         return cls(array, WHOLE if array.dtype.kind == "i" else None)
+
+
+def read_tolerance(tolerance: object, scale: Scale) -> tuple[int | Fraction, Scale]:
+    """Return the tolerance in units, and the scale with the type that it adds."""
+    if type(tolerance) is int and not tolerance:
+        return 0, scale
+    reach, scale = scale.in_units(tolerance, "tolerance")
+    if reach < 0:
+        raise ValueError(f"tolerance is {tolerance}; it must not be negative")
+    return reach, scale

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Hashable
-from typing import Any, Literal
-
-import numpy as np
+from typing import Literal
 
 from addsup._amounts import WHOLE, Amount, as_amounts, from_fraction, to_fixed
 from addsup._amounts.exact import exact_total
@@ -17,14 +15,13 @@ from addsup._core import subsets as core
 from addsup._input import read
 from addsup._limits import Limits, Progress
 from addsup._results import Result, brief, result
-from addsup._types import Integers
-from addsup.subsets._judge import Judge, kinds_of
-from addsup.subsets._ledger import BITS, Ledger
+from addsup._types import Integers, Number, Numbers
+from addsup.subsets._judge import Judge
+from addsup.subsets._ledger import BITS, Ledger, read_tolerance
 
 Verdict = Literal["unique", "ambiguous", "impossible", "stopped early"]
 
 _ENDLESS = 2**BITS
-_NO_KINDS = np.empty(0, np.int64)
 
 
 @result
@@ -36,8 +33,8 @@ class Matches(Result):
     Attributes
     ----------
     subsets : list of ndarray of int
-        The positions in each match, ascending. Smaller matches come first, and none that is left
-        out is smaller than one that is listed.
+        The positions in each match, ascending. Smaller matches come first. None that is left out
+        is smaller than one that is listed, unless time or memory ran out.
     complete : bool
         Whether it is proved that no further match exists within `max_size`.
     verdict : str
@@ -71,10 +68,10 @@ class Matches(Result):
 
 
 def find_subsets(
-    amounts: Any,
-    target: Any,
+    amounts: Numbers,
+    target: Number,
     *,
-    tolerance: Any = 0,
+    tolerance: Number = 0,
     max_size: int | None = None,
     limit: int | None = 10,
     time_limit: float | None = None,
@@ -100,7 +97,7 @@ def find_subsets(
     limit : int or None, default 10
         The most matches to list; None for all.
     time_limit : float, optional
-        Seconds after which to return the matches found so far.
+        Seconds after which to return the matches that are known, of whatever size.
     memory_limit : int, optional
         Bytes that the search may use; 2 GiB by default.
     progress : callable, optional
@@ -134,26 +131,23 @@ def find_subsets(
     array, counted = Ledger.read(given)
     size = len(array) if max_size is None else min(as_integer(max_size, "max_size", 0), len(array))
     most = _ENDLESS if limit is None else min(as_integer(limit, "limit", 1), _ENDLESS)
-    (units,), scale = to_fixed({"amounts": array}, bits=BITS)
-    centre, scale = (counted or scale).in_units(target, "target")
-    reach, scale = scale.in_units(tolerance, "tolerance")
-    if reach < 0:
-        raise ValueError(f"tolerance is {tolerance}; it must not be negative")
+    units, scale = array, counted
+    if scale is None:
+        (units,), scale = to_fixed({"amounts": array}, bits=BITS)
+    centre, scale = scale.in_units(target, "target")
+    reach, scale = read_tolerance(tolerance, scale)
 
     if counted is not None and ONE_SUM.is_in(target):
         array = as_amounts(given, "amounts")  # the judge adds up amounts, and not their counts
     judge = None if scale is WHOLE else Judge.if_needed(array, scale, target, centre, reach, size)
     margin = reach if judge is None else reach + judge.margin
-    low, high = (
-        max(-_ENDLESS, min(end, _ENDLESS))
-        for end in (math.ceil(centre - margin), math.floor(centre + margin))
-    )
-    kinds = _NO_KINDS if scale.exact else kinds_of(array)
-    subsets, sums, more, stop = core.find_subsets(
-        units, low, high, size, most, judge, kinds, limits
-    )
+    window = _clipped(math.ceil(centre - margin)), _clipped(math.floor(centre + margin))
+    subsets, sums, more, stop = core.find_subsets(units, window, size, most, judge, limits)
 
-    if scale.exact:
+    totals: list[Amount]
+    if scale is WHOLE:
+        totals = list(sums)
+    elif scale.exact:
         amount_of = {total: scale.amount(total) for total in set(sums)}
         totals = [amount_of[total] for total in sums]
     else:
@@ -172,7 +166,11 @@ def find_subsets(
     limits.finish(stop)
     complete = not more and stop is None
     verdict = _verdict(len(subsets) + more, complete)
-    return Matches(subsets, complete, verdict, totals, "limit" if more else stop, keys)
+    return Matches(subsets, complete, verdict, totals, stop or ("limit" if more else None), keys)
+
+
+def _clipped(total: int) -> int:
+    return total if -_ENDLESS < total < _ENDLESS else _ENDLESS if total > 0 else -_ENDLESS
 
 
 def _verdict(seen: int, complete: bool) -> Verdict:

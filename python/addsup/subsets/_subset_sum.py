@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from addsup._errors import InfeasibleError, LimitError
 from addsup._input import Data, Pairing, as_integers, as_real
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._selection import Selection
-from addsup._types import Array, Integers
+from addsup._types import Array, Integers, Number, Numbers
 from addsup.subsets._judge import Exact
 from addsup.subsets._ledger import BITS, Ledger
 
@@ -34,10 +34,10 @@ class _Best(NamedTuple):
 
 
 def subset_sum(
-    amounts: Any,
-    target: Any,
+    amounts: Numbers,
+    target: Number,
     *,
-    copies: Any = None,
+    copies: Number | Numbers | None = None,
     eps: float = 0,
     time_limit: float | None = None,
     memory_limit: float | None = None,

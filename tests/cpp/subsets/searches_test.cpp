@@ -12,11 +12,12 @@ using namespace addsup::subsets;
 TEST_CASE("the core, the bitset and condensation find the nearest total") {
   std::mt19937 random(1);
   Budget budget;
+  Pacer pacer(budget);
   int condensed = 0;
   for (int round = 0; round < 1500; ++round) {
     std::vector<Item> items(1 + random() % 11);
     for (Item& item : items) item.weight = 1 + random() % (round % 2 == 0 ? 3000 : 40);
-    sort_by_weight(items, budget);
+    sort_by_weight(items, pacer);
     const auto total = static_cast<Sum>(total_weight(items));
     const int search = round % 3;
     const Sum target = 1 + random() % total;
@@ -34,9 +35,9 @@ TEST_CASE("the core, the bitset and condensation find the nearest total") {
       least = std::min(least, miss_of([&](std::size_t k) { return (mask >> k & 1) != 0; }));
     }
 
-    if (search == 0) search_core(goal, best, 1e18, budget);
-    if (search == 1) search_bitset(goal, best, budget);
-    if (search == 2) search_condensed(goal, best, budget);
+    if (search == 0) search_core(goal, best, pacer);
+    if (search == 1) search_bitset(goal, best, pacer);
+    if (search == 2) search_condensed(goal, best, pacer);
     REQUIRE(best.miss == miss_of([&](std::size_t k) { return best.taken[k] != 0; }));
     REQUIRE(best.miss <= std::max(least, goal.enough));
     condensed += best.miss > least ? 1 : 0;

@@ -1,13 +1,23 @@
 // Sorting a query's amounts into runs, and expanding patterns back into subsets.
-#include "addsup/subsets/ledger.hpp"
+#include "addsup/subsets/collector.hpp"
 
+#include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "addsup/subsets/items.hpp"
 
 namespace addsup::subsets {
 
-Ledger::Ledger(const Query& query, Budget& budget) {
+Reduced::Reduced(const Query& query, Budget& budget) {
+  Pacer pacer(budget);
+  UInt128 magnitudes = 0;
+  for (const std::int64_t amount : query.amounts) magnitudes += magnitude(amount);
+  if (magnitudes >> 62 != 0) {
+    throw LimitError(
+        "the sum of amounts does not fit in 64 bits when counted in their smallest common unit; "
+        "use a larger unit or fewer decimals");
+  }
   std::int64_t least = 0, most = 0;
   for (const std::int64_t amount : query.amounts) (amount < 0 ? least : most) += amount;
   low = std::clamp(query.low, least, most + 1);
@@ -21,24 +31,23 @@ Ledger::Ledger(const Query& query, Budget& budget) {
     }
   }
   const auto unit =
-      std::max<std::int64_t>(1, static_cast<std::int64_t>(common_divisor(items, budget)));
+      std::max<std::int64_t>(1, static_cast<std::int64_t>(common_divisor(items, pacer)));
   low = -floor_divide(-low, unit);
   high = floor_divide(high, unit);
 
   const auto kind = [&query](std::size_t i) { return query.kinds.empty() ? 0 : query.kinds[i]; };
   if (!query.kinds.empty()) {
     for (Item& item : items) item.weight = static_cast<Sum>(kind(item.origin));
-    sort_by_weight(items, budget);
+    sort_by_weight(items, pacer);
   }
   for (Item& item : items) item.weight = static_cast<Sum>(most - query.amounts[item.origin]);
-  sort_by_weight(items, budget);
+  sort_by_weight(items, pacer);
 
   const std::size_t n = items.size();
   amounts.resize(n);
   places.resize(n);
   before.resize(n + 1);
   run_end.resize(n);
-  Pacer pacer(budget);
   for (std::size_t i = 0; i < n; ++i) {
     pacer.poll();
     places[i] = static_cast<std::int64_t>(items[i].origin);
@@ -52,7 +61,7 @@ Ledger::Ledger(const Query& query, Budget& budget) {
   }
 }
 
-Places Ledger::places_of(const Pattern& pattern) const {
+Places Reduced::places_of(const Pattern& pattern) const {
   Places subset(pattern.size());
   std::ranges::transform(pattern, subset.begin(), [this](std::size_t at) { return places[at]; });
   std::ranges::sort(subset);
@@ -61,7 +70,7 @@ Places Ledger::places_of(const Pattern& pattern) const {
 
 // Steps to the next way of taking as many from each run, like an odometer.
 bool Collector::advance(Pattern& positions, const Pattern& pattern) const {
-  const auto run_of = [&](std::size_t k) { return ledger_.run_end[pattern[k]]; };
+  const auto run_of = [&](std::size_t k) { return runs_.run_end[pattern[k]]; };
   const std::size_t size = pattern.size();
   for (std::size_t k = size; k-- > 0;) {
     const bool followed = k + 1 < size && run_of(k + 1) == run_of(k);
@@ -75,34 +84,55 @@ bool Collector::advance(Pattern& positions, const Pattern& pattern) const {
   return false;
 }
 
-bool Collector::add(const Pattern& pattern) {
+bool Collector::accepts(const Pattern& pattern) {
+  if (!query_.accept) return true;
+  pacer_.spend(1 << 12);  // the caller's test may be slow
+  return query_.accept(runs_.places_of(pattern));
+}
+
+void Collector::add(const Pattern& pattern, std::size_t other_bytes) {
   Pattern positions = pattern;
   do {
-    if (found_.subsets.size() == query_.limit) {
+    if (listed() == query_.limit) {
       found_.more = true;
-      return false;
+      return;
     }
+    // The first two make the verdict, so no limit holds them back.
     bytes_ += bytes_for(pattern.size());
+    if (listed() >= 2) {
+      pacer_.require_memory(bytes_ + other_bytes);
+      pacer_.spend(64 * pattern.size());
+    }
     // Sorting the matches and handing them over takes longer than finding them.
     budget_.set_aside(2e-6 + 2e-7 * static_cast<double>(pattern.size()));
-    if (!budget_.fits(bytes_)) stop(Stop::memory);
-    if (pacer_.expired(64 * pattern.size())) stop(Stop::time);
-    if (found_.stop != Stop::none) return false;
-    found_.subsets.push_back(ledger_.places_of(positions));
+    found_.subsets.push_back(runs_.places_of(positions));
   } while (advance(positions, pattern));
-  return true;
 }
 
-void Collector::clear() {
+void Collector::keep_spare(Pattern pattern) {
+  const Pattern first = pattern;
+  spares_.push_back(runs_.places_of(pattern));
+  if (advance(pattern, first)) spares_.push_back(runs_.places_of(pattern));
+}
+
+void Collector::start_over() {
+  std::ranges::move(found_.subsets, std::back_inserter(spares_));
   found_ = {};
-  bytes_ = 0;
 }
 
-Found Collector::finish() {
-  std::ranges::sort(found_.subsets, [this](const Places& a, const Places& b) {
+Found Collector::finish(Stop stop) {
+  std::vector<Places>& subsets = found_.subsets;
+  if (stop != Stop::none) std::ranges::move(spares_, std::back_inserter(subsets));
+  std::ranges::sort(subsets, [this](const Places& a, const Places& b) {
     pacer_.poll();
     return a.size() != b.size() ? a.size() < b.size() : a < b;
   });
+  subsets.erase(std::unique(subsets.begin(), subsets.end()), subsets.end());
+  if (subsets.size() > query_.limit) {
+    subsets.resize(query_.limit);
+    found_.more = true;
+  }
+  found_.stop = stop;
   return std::move(found_);
 }
 
