@@ -19,6 +19,7 @@ ANSWERS = {
     "round": ("total", 3600),
     "split": ("values", ["371.00", "416.60", "371.00", "416.60", "264.80"]),
     "match": ("subsets", [[0, 2, 4]]),
+    "reconcile": ("unmatched_right", [2, 7]),
     "knapsack": ("value", 635),
     "partition": ("cut", 51),
     "flow": ("cost", 570),
@@ -28,13 +29,17 @@ ANSWERS = {
 
 def example(name):
     file, *flags = shlex.split(importlib.import_module(f"addsup.cli._commands.{name}").EXAMPLE)
-    return ROOT / file, flags
+    return ROOT / file, [ROOT / word if word.startswith("docs/") else word for word in flags]
 
 
 def by_value(data):
     """Make 5, 5.0 and "5.00" alike, and drop the account of how the file was read."""
     if isinstance(data, dict):
-        return {key: by_value(value) for key, value in data.items() if key != "reading"}
+        return {
+            key: by_value(value)
+            for key, value in data.items()
+            if key not in ("reading", "file_rows")
+        }
     if isinstance(data, list):
         return list(map(by_value, data))
     return Fraction(data) if re.fullmatch(r"-?\d+(\.\d+)?", str(data)) else data

@@ -22,6 +22,7 @@ COMMANDS = {
     "round": "round a table so that its totals hold",
     "split": "share a total in proportion to weights",
     "match": "find the amounts that make up a payment",
+    "reconcile": "match a bank statement with a ledger",
     "knapsack": "pick the best items under a budget",
     "partition": "cut a tree into parts of limited weight",
     "flow": "find the cheapest flow in a series-parallel network",

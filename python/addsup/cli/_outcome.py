@@ -73,3 +73,7 @@ class Outcome:
     plot: "Callable[[], Picture] | None" = None
     # A faster way to `rows` as text, given the separator and the line end; it may return None.
     csv: Callable[[str, str], bytes | None] | None = None
+    # A header and rows for the readable report, where those that are saved would not suit it.
+    report: tuple[list[list[str]], Callable[[], Iterable[list[Cell]]]] | None = None
+    # The rows of each sheet, headers included, where a workbook gets several.
+    sheets: Callable[[], Mapping[str, Iterable[Iterable[Cell]]]] | None = None

@@ -20,8 +20,8 @@ def show(outcome: Outcome, reading: list[tuple[str, str]]) -> None:
     if reading:
         _print_table([], [list(line) for line in reading], widest=None)
         print()
-    rows = list(islice(outcome.rows(), outcome.shown + 1)) if outcome.shown else []
-    header = outcome.header
+    header, lines = outcome.report or (outcome.header, outcome.rows)
+    rows = list(islice(lines(), outcome.shown + 1)) if outcome.shown else []
     for is_prose, group in groupby(rows[: outcome.shown], lambda row: isinstance(row, Prose)):
         if is_prose:
             for row in group:

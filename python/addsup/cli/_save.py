@@ -6,7 +6,7 @@ import io
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib.util import find_spec
 from itertools import chain
@@ -72,7 +72,7 @@ def save_table(outcome: Outcome, name: str) -> None:
     separator = "\t" if ending == ".tsv" else "," if separator in " \n" else separator
     if ending == ".xlsx":
         with _replacing(name) as file:
-            _write_workbook(rows, file)
+            _write_workbook(outcome.sheets() if outcome.sheets else {"addsup": rows}, file)
         return
     body = outcome.csv(separator, newline) if outcome.csv else None
     text = _csv(rows if body is None else outcome.header, separator, newline) + (body or b"")
@@ -106,22 +106,22 @@ def _number_format(cell: Figure) -> str:
     return ";".join(form.replace("%", percent).replace('""', "") for form in forms)
 
 
-def _write_workbook(rows: Iterable[Iterable[Cell]], file: BinaryIO) -> None:
+def _write_workbook(sheets: Mapping[str, Iterable[Iterable[Cell]]], file: BinaryIO) -> None:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-    table = [list(row) for row in rows]
-    if len(table) > _SHEET_ROWS or any(
-        len(str(c)) > _SHEET_TEXT for row in table for c in row if isinstance(c, str)
+    tables = {title: [list(row) for row in rows] for title, rows in sheets.items()}
+    if max(map(len, tables.values())) > _SHEET_ROWS or any(
+        len(c) > _SHEET_TEXT for row in chain(*tables.values()) for c in row if isinstance(c, str)
     ):
         raise LimitError(
             "a sheet holds 1,048,576 rows and 32,767 characters a cell; write CSV instead"
         )
     book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("addsup")
+    made = [(book.create_sheet(title), table) for title, table in tables.items()]
     too_long = False
-    for row in table:
+    for sheet, row in ((sheet, row) for sheet, table in made for row in table):
         cells = []
         for cell in row:
             number = isinstance(cell, Figure) and len(cell.value.as_tuple().digits) <= _SHEET_DIGITS
