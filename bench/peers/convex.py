@@ -1,4 +1,4 @@
-"""Series-parallel flows beside LEMON and OR-Tools, isotonic regression beside a heap, and chains."""
+"""Series-parallel flows beside LEMON and OR-Tools, isotonic regression, and chains."""
 
 import heapq
 import time
