@@ -24,7 +24,22 @@ py::tuple steps(const Array<Number>& x, std::int64_t numerator, std::int64_t div
   return py::make_tuple(whole, remainder, counts.denominator, counts.largest, counts.exact);
 }
 
+py::object narrowed(const Integers& words) {
+  Integers narrow(words.size() / 2);
+  const bool fits =
+      run([&, to = mutable_view(narrow)](Budget&) { return narrow_words(view(words), to); });
+  return fits ? py::object(narrow) : py::none();
+}
+
+Integers widened(const Integers& narrow) {
+  Integers words({narrow.size(), py::ssize_t{2}});
+  run([&, to = mutable_view(words)](Budget&) { widen_words(view(narrow), to); });
+  return words;
+}
+
 void bind_words(py::module_& module) {
+  module.def("narrow_words", &narrowed, "words"_a);
+  module.def("widen_words", &widened, "narrow"_a);
   module.def(
       "to_words",
       [](const Floats& x, int exponent) {

@@ -98,7 +98,9 @@ def labelled(times, prices):
     yield series
     yield dict(zip(series.index.to_pydatetime(), prices, strict=True))
     yield dict(zip(series.index.to_numpy(), prices, strict=True))
+    yield series.set_axis(series.index.astype(str))
     yield xr.DataArray(series)
+    yield xr.DataArray(prices, {"step": range(len(prices)), "at": ("step", series.index)}, "step")
     yield dd.from_pandas(series, npartitions=1, sort=False)
 
 

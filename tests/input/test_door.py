@@ -56,6 +56,31 @@ def test_arrow_decimals_of_any_width(kind):
     assert str(addsup.sum(x, skipna=True)) == "-0.75"
 
 
+def test_rarer_arrow_types():
+    assert addsup.sum(pa.array([Decimal("1E+2")], pa.decimal128(5, -2))) == 100
+    assert addsup.sum(pa.array([Decimal(2**130), Decimal(1)], pa.decimal256(50, 0))) == 2**130 + 1
+    views = pa.array(["b", "a", None], pa.string_view())
+    assert addsup.group_sum([1, 2, 4], views)[0].tolist() == ["a", "b", None]
+    structs = pl.DataFrame({"a": [1, 1], "b": ["x", "x"]}).to_struct()
+    assert addsup.group_sum([1, 2], structs)[0].tolist() == [(1, "x")]
+
+
+def test_polars_decimals_need_no_pyarrow():
+    script = """
+import sys; sys.modules["pyarrow"] = None
+import addsup, polars; from decimal import Decimal
+addsup.set_output("native")
+x = polars.Series([Decimal("0.125"), None, Decimal("2.875")])
+assert list(map(str, addsup.round_vector(x, 2))) == ["0.13", "None", "2.87"]
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_the_columns_of_frames_of_points_are_only_places():
+    x, y = pd.DataFrame({"x0": [0, 0], "x1": [1, 1]}), pd.DataFrame({"y0": [0, 0], "y1": [1, 2]})
+    assert addsup.ConvexPiecewise.sum_all(x, y)(1) == 3
+
+
 def test_columns_of_lists_are_rows():
     rows = [[1, 2], [3, 4]]
     for x in pl.Series(rows, dtype=pl.Array(pl.Int64, 2)), pa.array(rows):

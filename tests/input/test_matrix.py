@@ -22,9 +22,20 @@ CALLS = {
     "cumsum": lambda c, x: plain(addsup.cumsum(c(x), skipna=True))[-1],
     "dot": lambda c, x: addsup.dot(c([v or 0 for v in plain(x)]), c([1, 2, 3, 4])),
     "group_sum": lambda c, x: addsup.group_sum(c(x), c([2, 1, 2, 1]), skipna=True),
+    "var": lambda c, x: addsup.var(c(x), skipna=True),
+    "std": lambda c, x: addsup.std(c(x), ddof=1, skipna=True),
+    "mean weighted": lambda c, x: addsup.mean(c([4, 3, 2, 1]), weights=c(x), skipna=True),
+    "group_mean": lambda c, x: addsup.group_mean(c(x), c([2, 1, 2, 1]), skipna=True),
+    "rolling": lambda c, x: addsup.rolling(c(x), 3, "std", min_count=2),
     "Accumulator": lambda c, x: addsup.Accumulator().add(c(x), skipna=True).mean,
     "addition_tree": lambda c, x: addsup.addition_tree(c(x)),
     "round_vector": lambda c, x: addsup.round_vector(c(x), step=2),
+    "round_vector by group": lambda c, x: addsup.round_vector(c(x), step=2, groups=c([1, 2, 1, 2])),
+    "round_sums": lambda c, x: addsup.round_sums(c(x), [[1, 1, 0, 0], [1, -1, 1, 1]], step=2),
+    "round_table long": lambda c, x: plain(
+        addsup.round_table(c(x), step=2, keys={"a": c([1, 1, 2, 2]), "b": c([1, 2, 1, 2])}).values
+    ),
+    "split with bounds": lambda c, x: addsup.split(20, c([1, 1, 1, 1]), 2, minimum=c(x)),
     "split": lambda c, x: addsup.split(100, c(x), 2),
     "round_two_way": lambda c, x: addsup.round_two_way(c(x), c([0, 2, 1, 3]), step=2),
     "round_two_way by keys": lambda c, x: addsup.round_two_way([0.5] * 4, (c([4, 3, 2, 1]), c(x))),
@@ -51,6 +62,8 @@ TABLE_CALLS = {
     "mean across": lambda x: addsup.mean(x, 1, skipna=True),
     "cumsum": lambda x: plain(addsup.cumsum(x, 0, skipna=True))[-1],
     "group_sum": lambda x: addsup.group_sum(x, ["b", "a", "b"], skipna=True),
+    "var down": lambda x: addsup.var(x, 0, skipna=True),
+    "rolling": lambda x: addsup.rolling(x, 2, "mean", min_count=1),
     "round_table": lambda x: addsup.round_table(x, step=2),
 }
 NUMBERS = {

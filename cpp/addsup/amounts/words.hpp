@@ -55,4 +55,10 @@ void to_words(std::span<const double> x, int exponent, std::span<std::int64_t> c
 // The doubles nearest to integers of two words, divided by 2^exponent.
 void from_words(Words column, int exponent, std::span<double> x, Budget& budget);
 
+// Copies the low of two words, and returns whether every integer fits in it.
+bool narrow_words(Words column, std::span<std::int64_t> narrow);
+
+// Writes each integer in two words.
+void widen_words(Words narrow, std::span<std::int64_t> column);
+
 }  // namespace addsup

@@ -54,16 +54,16 @@ def integers(words: Words) -> Array:
     """Return a column as int64, or as Python integers if any is too large for that."""
     if words.ndim == 1:
         return words
+    if (narrow := core.narrow_words(words)) is not None:
+        return narrow
     low, high = words.T
-    if (high == low >> 63).all():
-        return words[:, 0].copy()
     whole: Array = high.astype(object) * 2**64 + low.view(np.uint64).astype(object)
     return whole
 
 
 def widened(words: Words) -> Words:
     """Return a column with two words for each number."""
-    return words if words.ndim == 2 else np.stack([words, words >> 63], axis=1)
+    return words if words.ndim == 2 else core.widen_words(words)
 
 
 def to_words(columns: dict[str, Array], what: str) -> tuple[list[Words], Unit]:

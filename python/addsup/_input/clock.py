@@ -7,7 +7,9 @@ change only if the time zone database has clocks make that very jump, then, some
 from __future__ import annotations
 
 import datetime
+import re
 import sys
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -22,6 +24,7 @@ HOUR, DAY = 3600, 86_400
 _ONE_HOUR = np.timedelta64(1, "h")
 # Clocks are never changed and changed back within two weeks.
 _PROBE = 14 * DAY
+_STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _TIME_TYPES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
@@ -167,6 +170,10 @@ def _of_objects(keys: list[Foreign]) -> Clock | None:
     if is_instance(first, "cftime", "datetime"):
         # A model's calendar has no real dates, but its steps have their lengths.
         return Clock(np.cumsum([np.timedelta64(b - a, "us") for a, b in pairwise([first, *keys])]))
+    if isinstance(first, str) and _STAMP.match(first):
+        with suppress(TypeError, ValueError):  # as read_csv leaves them without parse_dates
+            keys = list(map(datetime.datetime.fromisoformat, keys))
+            first = keys[0]
     if not isinstance(first, _TIME_TYPES):
         return None
     given = [None if is_missing(key) else key for key in keys]

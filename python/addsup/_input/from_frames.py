@@ -1,18 +1,17 @@
 """polars and Arrow objects in, and back, through narwhals. Imported only when one turns up.
 
-narwhals has no access to the buffers of decimals, nor to Arrow's encodings, so those few steps
-speak to each library itself.
+narwhals does not know Arrow's encodings, so those few steps speak to pyarrow itself.
 """
 
 from __future__ import annotations
 
 import sys
-from decimal import Decimal
 from functools import partial
 
 import narwhals as nw
 import numpy as np
 
+from addsup._input import decimals
 from addsup._input.data import Data, from_columns, objects
 from addsup._input.labels import Axis, Home, Labels
 from addsup._optional import is_instance, type_name
@@ -75,8 +74,10 @@ def read_key_column(x: Foreign, name: str) -> Data:
     """Read a column of keys. The library numbers texts and categories, the missing ones last."""
     series = _series(x, name)
     if series.dtype not in (nw.String, nw.Categorical, nw.Enum):
-        nested = series.dtype.is_nested()
-        return Data(objects(series.to_list())) if nested else _read(series, name).plain()
+        if not series.dtype.is_nested():
+            return _read(series, name).plain()
+        items = series.to_list()
+        return Data(objects([tuple(x.values()) if isinstance(x, dict) else x for x in items]))
     if series.dtype == nw.Categorical:
         series = series.cast(nw.String)
     keys = series.drop_nulls().unique().sort().to_list()
@@ -108,6 +109,10 @@ def _series(x: Foreign, name: str) -> Foreign:
         if pyarrow.types.is_dictionary(x.type):
             chunks = [chunk.dictionary_decode() for chunk in x.chunks]
             return _series(pyarrow.chunked_array(chunks, x.type.value_type), name)
+        if str(x.type) == "string_view":  # Arrow has few kernels for it
+            x = x.cast(pyarrow.large_string())
+        if pyarrow.types.is_decimal(x.type) and x.type.scale < 0:
+            x = x.cast(pyarrow.decimal256(76, 0))
         if pyarrow.types.is_run_end_encoded(x.type):
             from pyarrow import compute
 
@@ -129,40 +134,10 @@ def _read(series: Foreign, name: str) -> Data:
         return Data((series if nulls is None else series.fill_null(zero)).to_numpy(), nulls)
     if types.is_decimal(column.type) if types else dtype == nw.Decimal:
         places = (column.type if is_arrow else column.dtype).scale
-        counts = _arrow_counts(column, nulls) if is_arrow else _polars_counts(column)
-        if counts is not None and places >= 0:
+        if (counts := decimals.counts(column)) is not None:
             return Data(counts, nulls, places=places)
     items = series.to_list()
     return Data(objects(items) if nulls is None else np.where(nulls, 0, objects(items)), nulls)
-
-
-def _polars_counts(column: Foreign) -> Integers | None:
-    """Return decimals as counts of their last place, or None if one passes 64 bits."""
-    counts = column.to_physical().cast(sys.modules["polars"].Int64, strict=False)
-    if counts.null_count() > column.null_count():
-        return None
-    return np.asarray((counts.fill_null(0) if counts.null_count() else counts).to_numpy())
-
-
-def _arrow_counts(column: Foreign, nulls: Mask | None) -> Integers | None:
-    """Return decimals as counts of their last place, or None if one passes 64 bits."""
-    size = column.type.byte_width
-    word, width = ("<i4", 1) if size == 4 else ("<i8", size // 8)
-    chunks = [
-        np.frombuffer(chunk.buffers()[1], word, len(chunk) * width, chunk.offset * size)
-        for chunk in column.chunks
-        if len(chunk)
-    ]
-    flat = chunks[0] if len(chunks) == 1 else np.concatenate([np.empty(0, word), *chunks])
-    words = flat.reshape(-1, width)
-    counts = words[:, 0].astype(np.int64)
-    if column.type.precision > 18:
-        wide = (words[:, 1:] != (counts >> 63)[:, None]).any(axis=1)
-        if (wide if nulls is None else wide & ~nulls).any():
-            return None
-    if nulls is not None:
-        counts[nulls] = 0
-    return counts
 
 
 def _build(
@@ -171,7 +146,7 @@ def _build(
     """Values that the library has no type for, such as Fraction, stay an array."""
     if values.ndim not in (1, 2) or values.dtype.char in "gFDG":
         return values
-    if values.dtype.kind == "O" and not all(isinstance(x, Decimal) for x in values.flat):
+    if values.dtype.kind == "O" and not decimals.fit(values):
         return values
 
     def column(part: Array) -> Foreign:
@@ -194,20 +169,10 @@ def _build_decimals(
     places: int,
     labels: Labels,
 ) -> object:
-    def column(part: Integers, missing: Mask | None) -> Foreign:
-        if backend.__name__ == "polars":
-            whole = backend.Series(part)
-            whole = whole if missing is None else whole.scatter(np.flatnonzero(missing), None)
-            return whole.cast(backend.Decimal(38, 0)) * Decimal((0, (1,), -places))
-        words = np.stack([part, part >> 63], axis=1).astype("<i8", order="C", copy=False)
-        valid = None if missing is None else np.packbits(~missing, bitorder="little")
-        buffers = [None if x is None else backend.py_buffer(x) for x in (valid, words)]
-        kind = backend.decimal128(38, places)
-        return backend.chunked_array([backend.Array.from_buffers(kind, len(part), buffers)])
-
     parts = _split(counts, labels)
     masks = [None] * len(parts) if nulls is None else _split(nulls, labels)
-    return _assemble(backend, unchunked, list(map(column, parts, masks)), labels, counts)
+    columns = [decimals.column(backend, *pair, places) for pair in zip(parts, masks, strict=True)]
+    return _assemble(backend, unchunked, columns, labels, counts)
 
 
 def _is_table(values: Array, labels: Labels) -> bool:
@@ -230,4 +195,4 @@ def _assemble(
         return backend.DataFrame(dict(zip(map(str, titles), columns, strict=True)))
     if backend.__name__ == "polars":
         return columns[0].alias(str(labels.name or ""))
-    return columns[0].combine_chunks() if unchunked else columns[0]
+    return columns[0].chunk(0) if unchunked else columns[0]

@@ -36,7 +36,7 @@ def read_pandas(x: Foreign, name: str) -> Data:
     """Read a Series or a DataFrame."""
     if x.ndim == 1:
         return read_column(x, name)._replace(labels=labels_of(x))
-    dtypes = set(x.dtypes)
+    dtypes = set(x.dtypes.to_numpy())
     if len(dtypes) == 1 and isinstance(dtype := dtypes.pop(), np.dtype) and dtype.kind in "biufc":
         return Data(x.to_numpy(), labels=labels_of(x))
     columns = [read_column(column, name) for _, column in x.items()]

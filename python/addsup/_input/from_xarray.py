@@ -34,5 +34,7 @@ def labels_of(x: Foreign) -> Labels:
         )
 
     home = Home(build, indexed=True)
-    own = tuple(Axis(indexes.get(dim), home, dim) for dim in x.dims)
+    timed = [at for at in coordinates.values() if at.ndim == 1 and at.dtype.kind in "mM"]
+    times = {dim: [at.to_index() for at in timed if at.dims == (dim,)] for dim in x.dims}
+    own = tuple(Axis(indexes.get(d), home, d, times=next(iter(times[d]), None)) for d in x.dims)
     return Labels(own, getattr(x, "name", None))

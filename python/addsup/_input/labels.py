@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import NamedTuple
 
+from addsup._input.clock import Clock
 from addsup._input.output import is_native
 from addsup._types import Answer, Array, Foreign, Integers, Mask
 
@@ -28,6 +29,11 @@ class Axis(NamedTuple):
     home: Home | None = None
     dim: Hashable = None  # its name in xarray
     is_columns: bool = False  # of a data frame
+    times: Foreign = None  # an xarray coordinate of times along it, beside its labels
+
+    def clock(self) -> Clock | None:
+        """Return the time of each position, if the axis has any."""
+        return Clock.of(self.keys) or Clock.of(self.times)
 
     @property
     def is_shown(self) -> bool:
@@ -36,6 +42,8 @@ class Axis(NamedTuple):
 
     def taken(self, order: Integers) -> Axis:
         """Return the axis with its labels in that order."""
+        if self.times is not None:
+            self = self._replace(times=self.times.take(order))
         if isinstance(self.keys, list):
             return self._replace(keys=[self.keys[k] for k in order.tolist()])
         return self if self.keys is None else self._replace(keys=self.keys.take(order))
@@ -94,7 +102,7 @@ class Labels(NamedTuple):
         for k, axis in enumerate(map(self.axis, range(ndim))):
             if keepdims or k not in axes:
                 axis = axis.native_only() if axis.home is DICT else axis
-                kept.append(axis._replace(keys=None) if k in axes else axis)
+                kept.append(axis._replace(keys=None, times=None) if k in axes else axis)
         return self._replace(axes=tuple(kept))
 
     def find_axis(self, name: str) -> int:

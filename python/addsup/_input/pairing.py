@@ -8,6 +8,7 @@ from typing import Protocol, Self, TypeVar
 import numpy as np
 
 from addsup._arrays import plain_item
+from addsup._input.clock import Clock
 from addsup._input.data import Data
 from addsup._input.labels import NO_LABELS, Axis, Labels
 from addsup._optional import is_missing
@@ -34,6 +35,7 @@ class Alignment:
         self.keys: Foreign = None
         self.labels = NO_LABELS  # for an answer along this axis
         self._first = ""
+        self._axes: list[Axis] = []
         self._noun = f"{noun} " if noun else ""
 
     def add(self, item: _Item, name: str, axis: int = 0) -> _Item:
@@ -45,6 +47,7 @@ class Alignment:
             self.keys, self._first = own, name
         elif own is not None and not _same(own, self.keys):
             item = item.take(self._order(own, name, None), axis)
+        self._axes.append(item.labels.axis(axis))
         # A container that comes back goes before one that does not, and then one with labels.
         if not self.labels.axes or _rank(item.labels.axis(axis)) > _rank(self.labels.axis(0)):
             self.labels = item.labels.along(axis)
@@ -61,6 +64,10 @@ class Alignment:
             return data
         dtype = values.dtype if default == 0 and values.dtype.kind in "iuf" else object
         return Data(np.append(values.astype(dtype), np.array([default], dtype))[order])
+
+    def clock(self) -> Clock | None:
+        """Return the time of each shared position, if any argument had times."""
+        return next(filter(None, map(Axis.clock, self._axes)), None)
 
     def pick(self, positions: Integers) -> list[Hashable] | None:
         """Return the shared labels at these positions, or None if no argument had labels."""

@@ -107,8 +107,10 @@ def combine_points(
 ) -> core.Function | None:
     """Return the sum or convolution of the functions in arrays, or None if they hold none."""
     x, y = read(x, "x"), read(y, "y")
-    functions, points = Pairing(), Pairing()
-    x, y = (points.add(v, name, max(v.values.ndim - 1, 0)) for name, v in (("x", x), ("y", y)))
+    # The columns of two frames are only places: x0 goes with y0.
+    functions = Pairing()
+    if x.values.ndim == y.values.ndim == 1:
+        x, y = (read(v, name) for v, name in zip(_paired(x, y), "xy", strict=True))
     if sizes is None:
         x, y = (functions.add(v, n) if v.values.ndim == 2 else v for n, v in (("x", x), ("y", y)))
     (xs, x_noise), (ys, y_noise) = _rounded(as_real(x, "x"), "x"), _rounded(as_real(y, "y"), "y")
