@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from addsup.flow import Flow, NotSeriesParallelError, flow_cost_curve, series_parallel_flow
     from addsup.piecewise import ConvexPiecewise, isotonic
     from addsup.rounding import (
+        RoundedSums,
         RoundedTable,
         TwoWayRounding,
+        round_sums,
         round_table,
         round_two_way,
         round_vector,
@@ -31,9 +33,13 @@ if TYPE_CHECKING:
         Accumulator,
         cumsum,
         dot,
+        group_mean,
         group_sum,
         mean,
+        rolling,
+        std,
         sum,
+        var,
     )
     from addsup.trees import Partition, knapsack, lukes_partitioning, tree_knapsack, tree_partition
 
@@ -48,6 +54,7 @@ __all__ = [
     "Matches",
     "NotSeriesParallelError",
     "Partition",
+    "RoundedSums",
     "RoundedTable",
     "Schedule",
     "Selection",
@@ -61,11 +68,14 @@ __all__ = [
     "dot",
     "find_subsets",
     "flow_cost_curve",
+    "group_mean",
     "group_sum",
     "isotonic",
     "knapsack",
     "lukes_partitioning",
     "mean",
+    "rolling",
+    "round_sums",
     "round_table",
     "round_two_way",
     "round_vector",
@@ -73,10 +83,12 @@ __all__ = [
     "series_parallel_flow",
     "set_output",
     "split",
+    "std",
     "subset_sum",
     "sum",
     "tree_knapsack",
     "tree_partition",
+    "var",
 ]
 
 _HOMES = {

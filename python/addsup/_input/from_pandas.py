@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -99,12 +99,23 @@ def times_as_objects(times: Array) -> list[object]:
     return list(sys.modules["pandas"].Index(times))
 
 
-def index_of(keys: Array, names: tuple[Hashable, ...], is_tuple: bool) -> Foreign:
+def index_of(
+    keys: Array,
+    names: tuple[Hashable, ...],
+    is_tuple: bool,
+    levels: Sequence[tuple[Array, Array]] = (),
+) -> Foreign:
     """Return distinct keys as an index."""
     pandas = sys.modules["pandas"]
-    if is_tuple:
+    if not is_tuple:
+        return pandas.Index(keys, name=names[0])
+    if not levels:
         return pandas.MultiIndex.from_tuples(keys.tolist(), names=names)
-    return pandas.Index(keys, name=names[0])
+    parts = (pandas.Index(values.tolist(), tupleize_cols=False) for values, _ in levels)
+    coded = [pandas.Categorical(part) for part in parts]
+    codes = [part.codes[places] for part, (_, places) in zip(coded, levels, strict=True)]
+    categories = [part.categories for part in coded]
+    return pandas.MultiIndex(categories, codes, names=names, verify_integrity=False)
 
 
 def _build(values: Array, labels: Labels) -> object:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, MappingView, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, MappingView, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -68,14 +68,19 @@ class Keys(NamedTuple):
             return np.asarray(labels.get_indexer(column.values), np.int64)
         return find(labels, self.tolist())
 
-    def relabel(self, labels: Labels, distinct: Array) -> Labels:
-        """Return the labels of an answer that has a row for each of these keys."""
+    def relabel(
+        self, labels: Labels, distinct: Array, levels: Sequence[tuple[Array, Integers]] = ()
+    ) -> Labels:
+        """Return the labels of an answer that has a row for each of these keys.
+
+        `levels` speeds tuples up: each column's distinct parts, and where each key's part stands.
+        """
         axis = labels.axis(0)
         if not axis.is_shown:
             return labels
         if axis.home is None or not axis.home.indexed:
             return labels.with_axis(0, axis._replace(keys=distinct.tolist()))
-        index = from_pandas.index_of(distinct, self.names, self.is_tuple)
+        index = from_pandas.index_of(distinct, self.names, self.is_tuple, levels)
         dim = axis.dim and ("group" if self.is_tuple or index.name is None else index.name)
         return labels.with_axis(0, axis._replace(keys=index, dim=dim))
 

@@ -12,7 +12,7 @@ import numpy as np
 from addsup._amounts import Grid
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError, LimitError
-from addsup._limits import Limits, _caller_level
+from addsup._limits import Limits, caller_level
 from addsup._types import Amount, Array, Floats, Integers
 from addsup.rounding._cells import Cells, Ups
 
@@ -171,5 +171,5 @@ class Problem:
         warnings.warn(
             f"everything adds up, but {which} past a neighbouring multiple (see missed). {verdict}",
             RuntimeWarning,
-            stacklevel=_caller_level(),
+            stacklevel=caller_level(),
         )
