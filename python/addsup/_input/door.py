@@ -198,7 +198,9 @@ def _read_unknown(x: Foreign, name: str, paired: bool, depth: int) -> Data:
 
 
 def _is_scalar(kind: type) -> bool:
-    holds = any(hasattr(kind, sign) for sign in ("__len__", "__next__", *_ARRAY_SIGNS))
+    holds = any(
+        hasattr(kind, sign) for sign in ("__len__", "__next__", *_ARRAY_SIGNS, *_FRAME_SIGNS)
+    )
     return issubclass(kind, _SCALARS) or not holds
 
 
