@@ -58,6 +58,9 @@ SEARCHES: dict[str, Maker] = {
     **{f"tree_partition {m}": partial(_partition, m) for m in ("auto", "left-right", "bottom-up")},
     "subset_sum": lambda rng: partial(addsup.subset_sum, _large(rng, 90), 5 * 10**16 + 1),
     "find_subsets": lambda rng: partial(addsup.find_subsets, _large(rng, 90), 5 * 10**16 + 1),
+    "reconcile": lambda rng: partial(
+        addsup.reconcile, _large(rng, 30) * 3, _large(rng, 90), max_size=(1, 12)
+    ),
     "best_chain": lambda rng: partial(addsup.best_chain, _large(rng, 90), 5 * 10**16 + 1),
     "schedule_storage": lambda rng: partial(
         addsup.schedule_storage, -10, 40, rng.uniform(0.5, 1, 5000), charge_efficiency=0.9
