@@ -16,12 +16,23 @@ trees::Index find_cycle(const Integers& parent) {
   });
 }
 
-py::tuple knapsack(const Integers& parent, const Array<bool>& needed, const Integers& weight,
-                   const Integers& value, std::int64_t capacity, std::uint8_t method, double eps,
-                   py::handle limits) {
-  const trees::ForestArrays arrays{view(parent), view(weight), view(value), view(needed)};
+// Holds the caller's arrays for as long as a core reads them.
+struct Problem {
+  Integers parent;
+  Array<bool> needed;
+  Integers weight;
+  Integers value;
+  std::int64_t capacity;
+
+  [[nodiscard]] trees::ForestArrays arrays() const {
+    return {view(parent), view(weight), view(value), view(needed)};
+  }
+};
+
+py::tuple knapsack(const Problem& problem, trees::Method method, double eps, py::handle limits) {
+  const trees::ForestArrays arrays = problem.arrays();
   const trees::Selection answer = run(limits, [&](Budget& budget) {
-    return trees::solve_knapsack(arrays, capacity, trees::Method{method}, eps, budget);
+    return trees::solve_knapsack(arrays, problem.capacity, method, eps, budget);
   });
   const trees::Choice& best = answer.best;
   Integers chosen(static_cast<py::ssize_t>(best.ids.size()));
@@ -29,11 +40,10 @@ py::tuple knapsack(const Integers& parent, const Array<bool>& needed, const Inte
   return py::make_tuple(chosen, best.value, best.weight, answer.bound, stop_reason(answer.stop));
 }
 
-py::tuple partition(const Integers& parent, const Integers& weight, const Integers& value,
-                    std::int64_t capacity, std::uint8_t method, double eps, py::handle limits) {
-  const trees::ForestArrays arrays{view(parent), view(weight), view(value), {}};
+py::tuple partition(const Problem& problem, trees::Method method, double eps, py::handle limits) {
+  const trees::ForestArrays arrays = problem.arrays();
   trees::Partition answer = run(limits, [&](Budget& budget) {
-    return trees::solve_partition(arrays, capacity, trees::Method{method}, eps, budget);
+    return trees::solve_partition(arrays, problem.capacity, method, eps, budget);
   });
   return py::make_tuple(to_array(std::move(answer.labels)), answer.cut, answer.bound,
                         stop_reason(answer.stop));
@@ -42,9 +52,18 @@ py::tuple partition(const Integers& parent, const Integers& weight, const Intege
 }  // namespace
 
 void bind_trees(py::module_& module) {
-  module.def("find_cycle", find_cycle);
-  module.def("knapsack", knapsack);
-  module.def("partition", partition);
+  py::enum_<trees::Method>(module, "Method")
+      .value("auto", trees::Method::automatic)
+      .value("left_right", trees::Method::left_right)
+      .value("bottom_up", trees::Method::bottom_up);
+  py::class_<Problem>(module, "Problem")
+      .def(py::init<Integers, Array<bool>, Integers, Integers, std::int64_t>(), py::arg("parent"),
+           py::arg("needed"), py::arg("weight"), py::arg("value"), py::arg("capacity"));
+  module.def("find_cycle", find_cycle, py::arg("parent"));
+  module.def("knapsack", knapsack, py::arg("problem"), py::arg("method"), py::arg("eps"),
+             py::arg("limits"));
+  module.def("partition", partition, py::arg("problem"), py::arg("method"), py::arg("eps"),
+             py::arg("limits"));
 }
 
 }  // namespace addsup::bindings

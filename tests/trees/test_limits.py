@@ -1,5 +1,9 @@
 """Memory and time limits, interruption, threads and great depth."""
 
+import os
+import pickle
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -111,3 +115,40 @@ def test_a_chain_a_million_deep(method):
         assert tree_knapsack(parent, light, ones, 0, needs=needs, method=method).value == value
     if method != "left-right":
         assert tree_partition(parent, ones, ones, 4, method=method).cut == n // 4 - 1
+
+
+GROWTH = """
+import pickle, re, sys
+from pathlib import Path
+import addsup
+
+def status(field):
+    return int(re.findall(field + r":\\s+(\\d+)", Path("/proc/self/status").read_text())[0]) << 10
+
+name, problem, method = pickle.load(sys.stdin.buffer)
+solve = getattr(addsup, name)
+solve([-1], [1], [1], 1)
+Path("/proc/self/clear_refs").write_text("5")
+before = status("VmRSS")
+solve(*problem, method=method, memory_limit=2**25)
+print(status("VmHWM") - before)
+"""
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux" or "LD_PRELOAD" in os.environ,
+    reason="reads /proc, and a sanitizer holds freed memory",
+)
+@pytest.mark.parametrize(
+    "case",
+    [
+        ("tree_knapsack", random_problem("random", 3000, 1000), "left-right"),
+        ("tree_knapsack", subset_sum_star(), "auto"),
+        ("tree_partition", subset_sum_star(), "bottom-up"),
+    ],
+    ids=["halves", "lists", "frontiers"],
+)
+def test_the_process_grows_by_no_more_than_the_memory_limit(case):
+    command = [sys.executable, "-c", GROWTH]
+    run = subprocess.run(command, input=pickle.dumps(case), capture_output=True, check=True)
+    assert 2**23 < int(run.stdout) <= 2**25

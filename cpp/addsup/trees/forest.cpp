@@ -1,7 +1,7 @@
 // Checking, ordering and rescaling forests.
 #include "addsup/trees/forest.hpp"
 
-#include <limits>
+#include <cassert>
 #include <numeric>
 #include <stdexcept>
 
@@ -53,27 +53,35 @@ Index find_cycle(std::span<const std::int64_t> parent, Pacer& pacer) {
   return visit_parents_first(parent, pacer, [](Index, Index) {});
 }
 
-Forest make_forest(const ForestArrays& arrays, Pacer& pacer) {
+void TotalsCheck::finish() const {
+  if (negative_ < 0) throw std::invalid_argument("a weight is negative");
+  if (weight_bits_ >> 63 != 0) throw_overflow("the total weight", 64);
+  if (magnitude_bits_ >> 63 != 0) throw_overflow("the total value", 64);
+}
+
+std::size_t checked_size(const ForestArrays& arrays) {
   const std::size_t size = arrays.weight.size();
   check_size(size);
   if (arrays.value.size() != size || (!arrays.parent.empty() && arrays.parent.size() != size) ||
       (!arrays.needed.empty() && arrays.needed.size() != size)) {
     throw std::invalid_argument("the arrays of a forest differ in length");
   }
+  return size;
+}
+
+Forest make_forest(const ForestArrays& arrays, Pacer& pacer) {
+  const std::size_t size = checked_size(arrays);
   Forest forest;
   forest.reserve(size);
-  Int128 weight = 0;
-  Int128 magnitude = 0;
+  TotalsCheck totals;
   const auto place = [&](Index id, Index above) {
-    Node& node = forest.emplace_back();
+    TreeNode& node = forest.emplace_back();
     node.weight = arrays.weight[id];
     node.value = arrays.value[id];
     node.parent = above;
     node.id = id;
     node.needed = above != kNone && !arrays.needed.empty() && arrays.needed[id];
-    if (node.weight < 0) throw std::invalid_argument("a weight is negative");
-    weight += node.weight;
-    magnitude += node.value < 0 ? -Int128{node.value} : Int128{node.value};
+    totals.add(node.weight, node.value);
   };
   if (arrays.parent.empty()) {
     for (Index id = 0; id < static_cast<Index>(size); ++id) {
@@ -83,9 +91,7 @@ Forest make_forest(const ForestArrays& arrays, Pacer& pacer) {
   } else if (visit_parents_first(arrays.parent, pacer, place) != kNone) {
     throw std::invalid_argument("the parents form a cycle");
   }
-  constexpr std::int64_t kLargest = std::numeric_limits<std::int64_t>::max();
-  if (weight > kLargest) throw_overflow("the total weight", 64);
-  if (magnitude > kLargest) throw_overflow("the total value", 64);
+  totals.finish();
   return forest;
 }
 
@@ -101,6 +107,7 @@ Preorder make_preorder(const Forest& forest, Pacer& pacer) {
   for (Index v = size - 1; v >= 0; --v) {
     pacer.poll();
     if (forest[v].parent == kNone) continue;
+    assert(forest[v].parent < v);
     Subtree& above = subtrees[forest[v].parent];
     above.size += subtrees[v].size;
     above.largest = std::max(above.largest, subtrees[v].size);
@@ -109,7 +116,7 @@ Preorder make_preorder(const Forest& forest, Pacer& pacer) {
   Subtree top;
   for (Index v = 0; v < size; ++v) {
     pacer.poll();
-    Node node = forest[v];
+    TreeNode node = forest[v];
     Subtree& own = subtrees[v];
     Subtree& above = node.parent == kNone ? top : subtrees[node.parent];
     if (own.size == above.largest) {
@@ -127,24 +134,45 @@ Preorder make_preorder(const Forest& forest, Pacer& pacer) {
   return order;
 }
 
-std::int64_t divide_by_gcd(Forest& forest, std::int64_t Node::* field, Pacer& pacer) {
+Contraction contract(const Forest& forest, const std::vector<std::uint8_t>& merged, Pacer& pacer) {
+  Contraction contraction{{}, std::vector<Index>(forest.size())};
+  auto& [nodes, group] = contraction;
+  nodes.reserve(std::count(merged.begin(), merged.end(), 0));
+  for (Index v = 0; v < count(forest); ++v) {
+    pacer.spend();
+    const TreeNode& node = forest[v];
+    const Index above = node.parent == kNone ? kNone : group[node.parent];
+    if (merged[v] == 0) {
+      group[v] = count(nodes);
+      nodes.push_back({node.weight, node.value, above, group[v], node.needed});
+      continue;
+    }
+    assert(above != kNone);
+    group[v] = above;
+    nodes[above].weight += node.weight;
+    nodes[above].value += node.value;
+  }
+  return contraction;
+}
+
+std::int64_t divide_by_gcd(Forest& forest, std::int64_t TreeNode::* field, Pacer& pacer) {
   std::int64_t unit = 0;
-  for (const Node& node : forest) {
+  for (const TreeNode& node : forest) {
     pacer.poll();
     if (unit == 0 || node.*field % unit != 0) unit = std::gcd(unit, node.*field);
     if (unit == 1) return 1;
   }
   if (unit == 0) return 1;
-  for (Node& node : forest) {
+  for (TreeNode& node : forest) {
     pacer.poll();
     node.*field /= unit;
   }
   return unit;
 }
 
-std::int64_t coarsen_values(Forest& forest, std::int64_t unit, Pacer& pacer) {
+std::int64_t scale_values(Forest& forest, std::int64_t unit, Pacer& pacer) {
   std::int64_t lost = 0;
-  for (Node& node : forest) {
+  for (TreeNode& node : forest) {
     pacer.poll();
     const std::int64_t units = floor_divide(node.value, unit);
     lost += static_cast<std::int64_t>(node.value - Int128{units} * unit);

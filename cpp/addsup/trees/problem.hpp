@@ -11,9 +11,6 @@
 
 namespace addsup::trees {
 
-// A few milliseconds that no time limit cuts short: enough for a first answer to most problems.
-constexpr std::size_t kGrace = std::size_t{1} << 21;
-
 enum class Method : std::uint8_t { automatic, left_right, bottom_up };
 
 struct Knapsack {
@@ -26,7 +23,7 @@ struct Choice {
   std::int64_t weight = 0;
   std::int64_t value = 0;
 
-  void add(const Node& node) {
+  void add(const TreeNode& node) {
     ids.push_back(node.id);
     weight += node.weight;
     value += node.value;
@@ -48,7 +45,7 @@ struct Selection {
 // The bound that needs no search: the sum of the positive values.
 inline std::int64_t positive_value(const Forest& forest) {
   std::int64_t total = 0;
-  for (const Node& node : forest) total += std::max<std::int64_t>(node.value, 0);
+  for (const TreeNode& node : forest) total += std::max<std::int64_t>(node.value, 0);
   return total;
 }
 

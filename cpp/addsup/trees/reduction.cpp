@@ -1,13 +1,13 @@
-// Settling nodes, and what follows from it.
+// Fixing nodes, and what follows from it.
 #include "addsup/trees/reduction.hpp"
 
 namespace addsup::trees {
 namespace {
 
 // `to` may be `from`, since a node never moves to a later position.
-void move_open(const Forest& from, const Fates& fates, Reduced& to, Pacer& pacer) {
+void move_open(const Forest& from, const Fixings& fixings, Reduced& to, Pacer& pacer) {
   const Index size = count(from);
-  const auto kept = std::count(fates.begin(), fates.end(), Fate::open);
+  const auto kept = std::count(fixings.begin(), fixings.end(), Fixing::free);
   Forest& open = to.open.nodes;
   if (&open != &from) open.resize(kept);
   const std::int64_t weight_before = to.taken.weight;
@@ -15,8 +15,8 @@ void move_open(const Forest& from, const Fates& fates, Reduced& to, Pacer& pacer
   Index next = 0;
   for (Index v = 0; v < size; ++v) {
     pacer.poll();
-    if (fates[v] == Fate::taken) to.taken.add(from[v]);
-    if (fates[v] != Fate::open) continue;
+    if (fixings[v] == Fixing::in) to.taken.add(from[v]);
+    if (fixings[v] != Fixing::free) continue;
     const Index parent = from[v].parent == kNone ? kNone : position[from[v].parent];
     open[next] = from[v];
     open[next].parent = parent;
@@ -30,29 +30,29 @@ void move_open(const Forest& from, const Fates& fates, Reduced& to, Pacer& pacer
 
 }  // namespace
 
-void propagate(const Forest& forest, Fates& fates, Pacer& pacer) {
+void propagate(const Forest& forest, Fixings& fixings, Pacer& pacer) {
   for (Index v = count(forest) - 1; v >= 0; --v) {
-    const Node& node = forest[v];
-    const Fate rising = node.needed ? Fate::dropped : Fate::taken;
-    if (fates[v] == rising && node.parent != kNone) fates[node.parent] = rising;
+    const TreeNode& node = forest[v];
+    const Fixing rising = node.needed ? Fixing::out : Fixing::in;
+    if (fixings[v] == rising && node.parent != kNone) fixings[node.parent] = rising;
   }
   pacer.spend(forest.size());
   for (Index v = 0; v < count(forest); ++v) {
-    const Node& node = forest[v];
-    const Fate falling = node.needed ? Fate::taken : Fate::dropped;
-    if (node.parent != kNone && fates[node.parent] == falling) fates[v] = falling;
+    const TreeNode& node = forest[v];
+    const Fixing falling = node.needed ? Fixing::in : Fixing::out;
+    if (node.parent != kNone && fixings[node.parent] == falling) fixings[v] = falling;
   }
 }
 
-Reduced settled_copy(const Knapsack& problem, const Fates& fates, Pacer& pacer) {
+Reduced reduced_copy(const Knapsack& problem, const Fixings& fixings, Pacer& pacer) {
   Reduced reduced;
   reduced.open.capacity = problem.capacity;
-  move_open(problem.nodes, fates, reduced, pacer);
+  move_open(problem.nodes, fixings, reduced, pacer);
   return reduced;
 }
 
-void settle(Reduced& problem, const Fates& fates, Pacer& pacer) {
-  move_open(problem.open.nodes, fates, problem, pacer);
+void reduce(Reduced& problem, const Fixings& fixings, Pacer& pacer) {
+  move_open(problem.open.nodes, fixings, problem, pacer);
 }
 
 bool drop_unfit(Reduced& problem, Pacer& pacer) {
@@ -63,16 +63,16 @@ bool drop_unfit(Reduced& problem, Pacer& pacer) {
     if (forest[v].needed) load[forest[v].parent] += load[v];
   }
   pacer.spend(forest.size());
-  Fates fates(forest.size());
+  Fixings fixings(forest.size());
   bool any = false;
   for (Index v = 0; v < count(forest); ++v) {
-    const Node& node = forest[v];
+    const TreeNode& node = forest[v];
     if (!node.needed && node.parent != kNone) load[v] += load[node.parent];
     const bool unfit = load[v] > problem.open.capacity;
-    fates[v] = unfit ? Fate::dropped : Fate::open;
+    fixings[v] = unfit ? Fixing::out : Fixing::free;
     any |= unfit;
   }
-  if (any) settle(problem, fates, pacer);
+  if (any) reduce(problem, fixings, pacer);
   return any;
 }
 

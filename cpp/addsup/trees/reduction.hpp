@@ -1,8 +1,8 @@
-// Shrinking a knapsack by settling some of its nodes.
+// Shrinking a knapsack by fixing some of its nodes in or out. The others are free, or open.
 //
-// Fates must be consistent: what a taken node needs is taken, and what needs a dropped node is
-// dropped. An edge between a settled and an open node then constrains nothing, and the open nodes
-// form a knapsack of their own.
+// Fixings must be consistent: what a node that is in needs is in, and what needs a node that is out
+// is out. An edge between a fixed and a free node then constrains nothing, and the free nodes form
+// a knapsack of their own.
 #pragma once
 
 #include <cstdint>
@@ -12,20 +12,20 @@
 
 namespace addsup::trees {
 
-enum class Fate : std::uint8_t { open, taken, dropped };
-using Fates = std::vector<Fate>;
+enum class Fixing : std::uint8_t { free, in, out };
+using Fixings = std::vector<Fixing>;
 
 struct Reduced {
   Knapsack open;  // its capacity is what `taken` leaves: negative if that does not fit
   Choice taken;
 };
 
-// Makes the fates consistent, given that they do not contradict each other. O(n).
-void propagate(const Forest& forest, Fates& fates, Pacer& pacer);
+// Makes the fixings consistent, given that they do not contradict each other. O(n).
+void propagate(const Forest& forest, Fixings& fixings, Pacer& pacer);
 
 // Both O(n). The second works in place, and adds to what is already taken.
-Reduced settled_copy(const Knapsack& problem, const Fates& fates, Pacer& pacer);
-void settle(Reduced& problem, const Fates& fates, Pacer& pacer);
+Reduced reduced_copy(const Knapsack& problem, const Fixings& fixings, Pacer& pacer);
+void reduce(Reduced& problem, const Fixings& fixings, Pacer& pacer);
 
 // Drops each node that does not fit together with all that it needs; tells if any. O(n).
 bool drop_unfit(Reduced& problem, Pacer& pacer);

@@ -1,7 +1,7 @@
 // Best closed sets at a price, by one pass up the trees and one down.
 #include "addsup/trees/relaxation.hpp"
 
-#include <numeric>
+#include <cassert>
 
 namespace addsup::trees {
 namespace {
@@ -21,11 +21,11 @@ Gain passed_up(Gain advantage, bool needed) {
 // Sets advantage[v + 1] to the best gain in v's subtree with v, less the best without. Entry 0
 // stands for the parent of the roots.
 template <class Gain>
-void find_advantages(const Node* nodes, Index size, Price price, std::vector<Gain>& advantage,
+void find_advantages(const TreeNode* nodes, Index size, Price price, std::vector<Gain>& advantage,
                      Pacer& pacer) {
   advantage.assign(size + 1, 0);
   for (Index v = size - 1; v >= 0; --v) {
-    const Node& node = nodes[v];
+    const TreeNode& node = nodes[v];
     const Gain own =
         advantage[v + 1] + (Gain{node.value} * price.weight - Gain{node.weight} * price.value);
     advantage[v + 1] = own;
@@ -38,7 +38,7 @@ void find_advantages(const Node* nodes, Index size, Price price, std::vector<Gai
 // fits, it is also in the best set at the critical price; if not, no other node is.
 template <class Gain>
 Price critical_price(const Knapsack& problem, Pacer& pacer) {
-  const Node* nodes = problem.nodes.data();
+  const TreeNode* nodes = problem.nodes.data();
   Index size = count(problem.nodes);
   std::int64_t room = problem.capacity;
   Forest undecided(size);
@@ -52,7 +52,7 @@ Price critical_price(const Knapsack& problem, Pacer& pacer) {
     std::int64_t value = 0;
     Index members = 0;
     for (Index v = 0; v < size; ++v) {
-      const Node& node = nodes[v];
+      const TreeNode& node = nodes[v];
       const int votes = taken[node.parent + 1] + (advantage[v + 1] > 0) + node.needed;
       const std::int64_t in = votes >> 1;
       taken[v + 1] = static_cast<std::uint8_t>(in);
@@ -86,7 +86,7 @@ Price critical_price(const Knapsack& problem, Pacer& pacer) {
 bool gains_fit_64_bits(const Forest& forest) {
   std::uint64_t weight = 1;
   std::uint64_t magnitude = 1;
-  for (const Node& node : forest) {
+  for (const TreeNode& node : forest) {
     weight += node.weight;
     magnitude += std::abs(node.value);
   }
@@ -95,34 +95,35 @@ bool gains_fit_64_bits(const Forest& forest) {
 
 }  // namespace
 
-Fates Relaxation::fates(Int128 gap) const {
-  Fates fates(margin.size());
-  for (std::size_t v = 0; v < margin.size(); ++v) {
-    fates[v] = static_cast<Fate>(int{margin[v] > gap} * static_cast<int>(Fate::taken) +
-                                 int{margin[v] < -gap} * static_cast<int>(Fate::dropped));
+Fixings Relaxation::fixings(Int128 gap) const {
+  assert(gap >= 0);
+  Fixings fixings(reduced_cost.size());
+  for (std::size_t v = 0; v < reduced_cost.size(); ++v) {
+    fixings[v] = static_cast<Fixing>(int{reduced_cost[v] > gap} * static_cast<int>(Fixing::in) +
+                                     int{reduced_cost[v] < -gap} * static_cast<int>(Fixing::out));
   }
-  return fates;
+  return fixings;
 }
 
 Relaxation relax_at(const Knapsack& problem, Price price, Pacer& pacer) {
   const Forest& forest = problem.nodes;
   Relaxation relaxation{price, Int128{problem.capacity} * price.value, {}};
-  std::vector<Int128>& margin = relaxation.margin;
-  find_advantages(forest.data(), count(forest), price, margin, pacer);
-  // Margins overwrite advantages one place to the left.
+  std::vector<Int128>& reduced_cost = relaxation.reduced_cost;
+  find_advantages(forest.data(), count(forest), price, reduced_cost, pacer);
+  // Reduced costs overwrite advantages one place to the left.
   for (Index v = 0; v < count(forest); ++v) {
-    const Node& node = forest[v];
-    const Int128 advantage = margin[v + 1];
-    margin[v] = advantage;
+    const TreeNode& node = forest[v];
+    const Int128 advantage = reduced_cost[v + 1];
+    reduced_cost[v] = advantage;
     // The best gain counts each advantage that was not passed up.
     if (node.parent == kNone || node.needed) {
       relaxation.scaled_bound += advantage - negative_part(advantage);
     }
     if (node.parent == kNone) continue;
-    const Int128 outside = margin[node.parent] - passed_up(advantage, node.needed);
-    margin[v] += passed_up(outside, !node.needed);
+    const Int128 outside = reduced_cost[node.parent] - passed_up(advantage, node.needed);
+    reduced_cost[v] += passed_up(outside, !node.needed);
   }
-  margin.pop_back();
+  reduced_cost.pop_back();
   pacer.spend(forest.size());
   return relaxation;
 }
@@ -131,8 +132,7 @@ Relaxation relax(const Knapsack& problem, Pacer& pacer) {
   const Price price = gains_fit_64_bits(problem.nodes)
                           ? critical_price<std::int64_t>(problem, pacer)
                           : critical_price<Int128>(problem, pacer);
-  const std::int64_t divisor = std::gcd(price.value, price.weight);
-  return relax_at(problem, {price.value / divisor, price.weight / divisor}, pacer);
+  return relax_at(problem, lowest_terms(price.value, price.weight), pacer);
 }
 
 std::vector<Index> needs_first(const Forest& forest) {
@@ -149,15 +149,16 @@ Rounded round_down(const Knapsack& problem, const Relaxation& relaxation, Pacer&
   Rounded rounded{std::vector<std::uint8_t>(forest.size())};
   std::int64_t room = problem.capacity;
   for (Index v = 0; v < count(forest); ++v) {
-    const std::int64_t in = relaxation.margin[v] > 0;
+    const std::int64_t in = relaxation.reduced_cost[v] > 0;
     rounded.taken[v] = static_cast<std::uint8_t>(in);
     room -= forest[v].weight & -in;
     rounded.value += forest[v].value & -in;
   }
   pacer.spend(forest.size());
+  assert(room >= 0);
   if (relaxation.price.value == 0) return rounded;
   for (const Index v : needs_first(forest)) {
-    if (relaxation.margin[v] != 0) continue;
+    if (relaxation.reduced_cost[v] != 0) continue;
     if (forest[v].weight > room) break;
     rounded.taken[v] = 1;
     room -= forest[v].weight;

@@ -8,6 +8,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 #include "addsup/support/checked.hpp"
@@ -25,18 +26,30 @@ struct Price {
   }
 };
 
-// Never falls as the magnitude rises, and is much faster than converting all 128 bits.
-inline double magnitude(Int128 gain) {
+inline Price lowest_terms(std::int64_t value, std::int64_t weight) {
+  const std::int64_t divisor = std::gcd(value, weight);
+  return {value / divisor, weight / divisor};
+}
+
+// Never falls as the gain rises, and is much faster than converting all 128 bits.
+inline double to_double(Int128 gain) {
   const auto low = static_cast<std::int64_t>(gain);
-  return std::abs(gain == low ? static_cast<double>(low) : static_cast<double>(gain));
+  return gain == low ? static_cast<double>(low) : static_cast<double>(gain);
+}
+
+inline double to_double(std::int64_t gain) { return static_cast<double>(gain); }
+
+template <class Gain>
+double magnitude(Gain gain) {
+  return std::abs(to_double(gain));
 }
 
 struct Relaxation {
   Price price;
   Int128 scaled_bound = 0;
   // The best gain with the node less the best gain without it. Going against its sign lowers the
-  // bound by its magnitude. A node's margin is at most that of any node it needs.
-  std::vector<Int128> margin;
+  // bound by its magnitude. A node's reduced cost is at most that of any node it needs.
+  std::vector<Int128> reduced_cost;
 
   [[nodiscard]] std::int64_t bound() const {
     return static_cast<std::int64_t>(scaled_bound / price.weight);
@@ -47,8 +60,8 @@ struct Relaxation {
     return scaled_bound - Int128{target} * price.weight;
   }
 
-  // Settles each node whose margin exceeds the gap, which must not be negative.
-  [[nodiscard]] Fates fates(Int128 gap) const;
+  // Fixes each node whose reduced cost exceeds the gap, which must not be negative.
+  [[nodiscard]] Fixings fixings(Int128 gap) const;
 };
 
 // O(n).
@@ -60,8 +73,8 @@ Relaxation relax(const Knapsack& problem, Pacer& pacer);
 // Every position once, each after all that it needs.
 std::vector<Index> needs_first(const Forest& forest);
 
-// A closed set that fits, from the critical relaxation: the nodes of positive margin, then those
-// of zero margin in `needs_first` order until one does not fit.
+// A closed set that fits, from the critical relaxation: the nodes of positive reduced cost, then
+// those of zero reduced cost in `needs_first` order until one does not fit.
 struct Rounded {
   std::vector<std::uint8_t> taken;
   std::int64_t value = 0;

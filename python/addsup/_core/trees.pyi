@@ -1,29 +1,23 @@
 """Types of cpp/bindings/trees.cpp."""
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import ClassVar
 
 from addsup._limits import Limits, Stop
+from addsup._types import Integers, Mask
 
-def find_cycle(parent: NDArray[np.int64], /) -> int: ...
+class Method:
+    __members__: ClassVar[dict[str, Method]]
+    auto: ClassVar[Method]
+
+class Problem:
+    def __init__(
+        self, parent: Integers, needed: Mask, weight: Integers, value: Integers, capacity: int
+    ) -> None: ...
+
+def find_cycle(parent: Integers) -> int: ...
 def knapsack(
-    parent: NDArray[np.int64],
-    needed: NDArray[np.bool_],
-    weight: NDArray[np.int64],
-    value: NDArray[np.int64],
-    capacity: int,
-    method: int,
-    eps: float,
-    limits: Limits,
-    /,
-) -> tuple[NDArray[np.int64], int, int, int, Stop]: ...
+    problem: Problem, method: Method, eps: float, limits: Limits
+) -> tuple[Integers, int, int, int, Stop]: ...
 def partition(
-    parent: NDArray[np.int64],
-    weight: NDArray[np.int64],
-    value: NDArray[np.int64],
-    capacity: int,
-    method: int,
-    eps: float,
-    limits: Limits,
-    /,
-) -> tuple[NDArray[np.int64], int, int, Stop]: ...
+    problem: Problem, method: Method, eps: float, limits: Limits
+) -> tuple[Integers, int, int, Stop]: ...

@@ -14,6 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from addsup._amounts import Amount, Scale, as_amounts, bracket, to_fraction
+from addsup._amounts.noise import ONE_SUM
+from addsup._core import trees as core
 from addsup._errors import InfeasibleError
 from addsup._types import Array, Integers
 
@@ -56,6 +58,15 @@ class Weights(NamedTuple):
         return cls(low, high, min(units, _LARGEST), scale)
 
 
+def search_eps(eps: float, method: core.Method, values: Scale) -> float:
+    """Return the error that the search may leave.
+
+    Values that had to be rounded are computed floats, such as ``1.3 * cost + 50``. Many sets then
+    differ only in their noise, and telling which has the most is as hard as it is useless.
+    """
+    return eps if values.exact or method != core.Method.auto else max(eps, ONE_SUM.double)
+
+
 def certify(scale: Scale, units: int, bound: int, counted: Array) -> tuple[Amount, Amount, bool]:
     """Return the total of the `counted` amounts, the bound, and whether the total is optimal.
 
@@ -64,5 +75,6 @@ def certify(scale: Scale, units: int, bound: int, counted: Array) -> tuple[Amoun
     if scale.exact:
         return scale.amount(units), scale.amount(bound), units == bound
     total = scale.total(counted)
-    optimal = units == bound and math.isclose(total, scale.amount(bound), rel_tol=_AGREEMENT)
+    closed = abs(units - bound) <= ONE_SUM.double * abs(units)
+    optimal = closed and math.isclose(total, scale.amount(bound), rel_tol=_AGREEMENT)
     return total, total if optimal else scale.amount(bound), optimal

@@ -15,18 +15,18 @@ from addsup._input.pairing import repeated
 from addsup._optional import is_missing
 from addsup._types import Array, Integers, Mask
 
-# In the order of the core's Method.
-METHODS = ("auto", "left-right", "bottom-up")
+_METHODS = {name.replace("_", "-"): method for name, method in core.Method.__members__.items()}
 _Answer = TypeVar("_Answer")
 _DIRECTIONS = ("parent", "children")
 _NO_PARENTS: Integers = np.empty(0, np.int64)
-_NONE_NEEDED: Mask = np.empty(0, np.bool_)
+NONE_NEEDED: Mask = np.empty(0, np.bool_)
 
 
-def method_number(method: str) -> int:
+def read_method(method: str) -> core.Method:
     """Return the method as the core takes it."""
-    check_choice(method, "method", METHODS)
-    return METHODS.index(method)
+    if type(method) is not str or method not in _METHODS:
+        check_choice(method, "method", tuple(_METHODS))
+    return _METHODS[method]
 
 
 class Forest(NamedTuple):
@@ -57,7 +57,7 @@ class Forest(NamedTuple):
                 given = read(np.where(above.missing(), -1, given).tolist(), "parent").values
             positions = as_integers(given, "parent")
         size = len(positions)
-        if size and not -1 <= positions.min() <= positions.max() < size:
+        if size and not -1 <= positions[positions.argmin()] <= positions[positions.argmax()] < size:
             node = int(np.argmax((positions < -1) | (positions >= size)))
             raise ValueError(
                 f"parent[{node}] is {positions[node]}, out of range: it must be the position of "
@@ -70,10 +70,10 @@ class Forest(NamedTuple):
         """The labels of the nodes, for an answer with one value each."""
         return self.nodes.labels
 
-    def solve(self, solver: Callable[..., _Answer], *arguments: object) -> _Answer:
+    def solve(self, solver: Callable[[], _Answer]) -> _Answer:
         """Run a core on these parents. It finds any cycle, which is named here."""
         try:
-            return solver(self.parent, *arguments)
+            return solver()
         except ValueError:
             if (node := core.find_cycle(self.parent)) < 0:
                 raise
@@ -87,7 +87,9 @@ class Forest(NamedTuple):
     def weights(self, weight: object) -> Array:
         """Return one weight a node."""
         array = self.amounts(weight, "weight")
-        refuse(array < 0, array, ByLabel.of("weight", self.nodes.keys), "it must not be negative")
+        if array.size and array.item(array.argmin()) < 0:
+            name = ByLabel.of("weight", self.nodes.keys)
+            refuse(array < 0, array, name, "it must not be negative")
         return array
 
     def amounts(self, x: object, name: str) -> Array:
@@ -117,7 +119,7 @@ class Forest(NamedTuple):
         """Tell for each node whether its parent needs it; empty if none does."""
         if isinstance(needs, str) or not (hasattr(needs, "__len__") or is_container(needs)):
             check_choice(needs, "needs", _DIRECTIONS)
-            return _NONE_NEEDED if needs == "parent" else np.ones(len(self.parent), np.bool_)
+            return NONE_NEEDED if needs == "parent" else np.ones(len(self.parent), np.bool_)
         keys = read_keys(needs, "needs")
         if keys.is_tuple:
             shape = keys.size, len(keys.columns)

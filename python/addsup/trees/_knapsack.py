@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from addsup._amounts import shrink_stand_ins, to_fixed
 from addsup._amounts.exact import exact_total
 from addsup._arrays import check_lengths
 from addsup._core import trees as core
-from addsup._limits import Limits, Progress, check_eps
+from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._selection import Selection
-from addsup._types import Integers
-from addsup.trees._capacity import Weights, certify, read_capacity
-from addsup.trees._forest import Forest, method_number
+from addsup._types import Integers, Number, Numbers
+from addsup.trees._capacity import Weights, certify, read_capacity, search_eps
+from addsup.trees._forest import Forest, read_method
 
 
 def tree_knapsack(
-    parent: Any,
-    weight: Any,
-    value: Any,
-    capacity: Any,
+    parent: Numbers,
+    weight: Numbers,
+    value: Numbers,
+    capacity: Number,
     *,
-    needs: Any = "parent",
+    needs: str | Numbers = "parent",
     method: str = "auto",
     eps: float = 0,
     time_limit: float | None = None,
@@ -47,7 +45,7 @@ def tree_knapsack(
         gives the direction of the edge above each node: ``"parent"`` or True if the node needs
         its parent, and ``"children"`` or False if the parent needs the node.
     method : {"auto", "left-right", "bottom-up"}
-        ``"auto"`` settles most nodes by bounds, and is the fastest. The others are the dynamic
+        ``"auto"`` decides most nodes by bounds, and is the fastest. The others are the dynamic
         programmes of Johnson and Niemi, O(nQ) and O(nQ²), where Q is the lesser of the capacity
         and the best value. All three are exact.
     eps : float
@@ -88,9 +86,9 @@ def tree_knapsack(
 
 
 def knapsack(
-    weight: Any,
-    value: Any,
-    capacity: Any,
+    weight: Numbers,
+    value: Numbers,
+    capacity: Number,
     *,
     method: str = "auto",
     eps: float = 0,
@@ -130,19 +128,19 @@ def knapsack(
 
 def _select(
     forest: Forest,
-    needs: Any,
-    weight: Any,
-    value: Any,
-    capacity: Any,
+    needs: str | Numbers,
+    given_weight: Numbers,
+    given_value: Numbers,
+    given_capacity: Number,
     method: str,
     eps: float,
     limits: Limits,
 ) -> Selection:
-    options = method_number(method), check_eps(eps), limits
-    weight, value = forest.weights(weight), forest.amounts(value, "value")
+    algorithm, eps = read_method(method), check_eps(eps)
+    weight, value = forest.weights(given_weight), forest.amounts(given_value, "value")
     needed = forest.needed(needs)
     check_lengths(weight=weight, value=value)
-    capacity = read_capacity(capacity)
+    capacity = read_capacity(given_capacity)
     weights = Weights.of(weight, capacity)
     (values,), scale = to_fixed({"value": value}, directions={"value": 1})
     if not scale.exact:
@@ -153,8 +151,11 @@ def _select(
             within_reach = shrink_stand_ins(within_reach, gains, -1)
         (values,), scale = to_fixed({"value": within_reach}, directions={"value": 1})
 
-    def solve(units: Integers) -> Any:
-        return forest.solve(core.knapsack, needed, units, values, weights.capacity, *options)
+    eps = search_eps(eps, algorithm, scale)
+
+    def solve(units: Integers) -> tuple[Integers, int, int, int, Stop]:
+        problem = core.Problem(forest.parent, needed, units, values, weights.capacity)
+        return forest.solve(lambda: core.knapsack(problem, algorithm, eps, limits))
 
     chosen, gained, load, bound, stop = solve(weights.low)
     if weights.scale.exact:
@@ -167,7 +168,7 @@ def _select(
         total_weight = weights.scale.total(weight[chosen])
         if total_weight > capacity:  # a binary sum can pass what the decimal sum meets
             total_weight = float(capacity)
-    total, most, optimal = certify(scale, gained, bound, value[chosen])
+    total, most, optimal = certify(scale, gained, bound, value if scale.exact else value[chosen])
     limits.finish(stop)
     keys = forest.nodes.pick(chosen)
     return Selection(chosen, total, total_weight, max(most, total), optimal, keys=keys)

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Mapping
-from typing import Any
 
+from addsup._types import Answer, Foreign, Number
 from addsup.trees._partition import tree_partition
+
+_Attributes = Mapping[Hashable, object]
 
 
 def lukes_partitioning(
-    G: Any,
-    max_size: Any,
+    G: Foreign,
+    max_size: Number,
     node_weight: Hashable = None,
     edge_weight: Hashable = None,
-) -> list[set[Any]]:
+) -> list[set[Answer]]:
     """Partition a networkx tree into connected parts, cutting the least total edge weight.
 
     A replacement for ``networkx.community.lukes_partitioning`` that also takes node weights that
@@ -57,7 +59,7 @@ def lukes_partitioning(
         raise TypeError(f"G must be a networkx graph, not {type(G).__name__}")
     if len(G) == 0:
         raise networkx.NetworkXPointlessConcept("G has no nodes.")
-    neighbours: dict[Any, list[tuple[Any, Any]]] = {node: [] for node in G}
+    neighbours: dict[Hashable, list[tuple[Hashable, _Attributes]]] = {node: [] for node in G}
     edges = list(G.edges(data=True))
     for tail, head, attributes in edges:
         neighbours[tail].append((head, attributes))
@@ -81,13 +83,13 @@ def lukes_partitioning(
             RuntimeWarning,
             stacklevel=2,
         )
-    parts: dict[int, set[Any]] = {}
+    parts: dict[int, set[Hashable]] = {}
     for node in G:
         parts.setdefault(best.labels[node], set()).add(node)
     return list(parts.values())
 
 
-def _weight(attributes: Mapping[Hashable, Any], key: Hashable, kind: str, owner: object) -> Any:
+def _weight(attributes: _Attributes, key: Hashable, kind: str, owner: object) -> object:
     if key is None:
         return 1
     if key not in attributes:

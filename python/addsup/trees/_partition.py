@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Generic, TypedDict, Unpack, overload
 
 import numpy as np
 
@@ -13,13 +14,22 @@ from addsup._core import trees as core
 from addsup._errors import InfeasibleError
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._results import Result, result
-from addsup._types import Array, Integers
-from addsup.trees._capacity import Weights, certify, read_capacity
-from addsup.trees._forest import Forest, method_number
+from addsup._types import Answer, Array, Integers, Label, Number, Numbers, Pandas
+from addsup.trees._capacity import Weights, certify, read_capacity, search_eps
+from addsup.trees._forest import NONE_NEEDED, Forest, read_method
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    _Labels = TypeVar("_Labels", default=Answer)
+else:
+    from typing import TypeVar
+
+    _Labels = TypeVar("_Labels")
 
 
 @result
-class Partition(Result):
+class Partition(Result, Generic[_Labels]):
     """A tree in connected parts, with a bound on how little any partition can cut.
 
     Attributes
@@ -34,17 +44,45 @@ class Partition(Result):
         Whether `cut` is proved to be the least.
     """
 
-    labels: Any
+    labels: _Labels
     cut: Amount
     bound: Amount
     optimal: bool
 
 
+class _Options(TypedDict, total=False):
+    method: str
+    eps: float
+    time_limit: float | None
+    memory_limit: float | None
+    progress: Progress | None
+
+
+@overload
 def tree_partition(
-    parent: Any,
-    weight: Any,
-    edge_value: Any,
-    capacity: Any,
+    parent: Pandas, weight: Numbers, edge_value: Numbers, capacity: Number, **more: Unpack[_Options]
+) -> Partition[Pandas]: ...
+@overload
+def tree_partition(
+    parent: Mapping[Label, object],
+    weight: Numbers,
+    edge_value: Numbers,
+    capacity: Number,
+    **more: Unpack[_Options],
+) -> Partition[dict[Label, int]]: ...
+@overload
+def tree_partition(
+    parent: Numbers,
+    weight: Numbers,
+    edge_value: Numbers,
+    capacity: Number,
+    **more: Unpack[_Options],
+) -> Partition: ...
+def tree_partition(
+    parent: object,
+    weight: Numbers,
+    edge_value: Numbers,
+    capacity: Number,
     *,
     method: str = "auto",
     eps: float = 0,
@@ -68,8 +106,8 @@ def tree_partition(
         The greatest weight of a part.
     method : {"auto", "left-right", "bottom-up"}
         ``"bottom-up"`` is Lukes's algorithm, O(nQ²), and ``"left-right"`` that of Johnson and
-        Niemi, O(n²Q), where Q is the lesser of the capacity and the least cut. ``"auto"`` goes
-        from one to the other where that is faster. All three are exact.
+        Niemi, O(n²Q), where Q is the lesser of the capacity and the least cut. ``"auto"`` rules
+        out most cuts by bounds where parts are large, and is the fastest. All three are exact.
     eps : float
         Accept a cut of at most ``(1 + eps) * bound``, leaving aside edges of negative value.
     time_limit : float, optional
@@ -103,7 +141,7 @@ def tree_partition(
     """
     limits = Limits(time_limit, memory_limit, progress)
     forest = Forest.read(parent)
-    options = method_number(method), check_eps(eps), limits
+    algorithm, eps = read_method(method), check_eps(eps)
     weight = forest.weights(weight)
     edge_value = forest.edge_amounts(edge_value, "edge_value")
     room = read_capacity(capacity)
@@ -116,11 +154,16 @@ def tree_partition(
 
     def solve(edges: Array) -> tuple[Integers, Amount, Amount, bool, Stop]:
         (values,), scale = to_fixed({"edge_value": edges}, directions={"edge_value": -1})
-        rest = values, weights.capacity, *options
-        labels, cut, bound, stop = forest.solve(core.partition, weights.low, *rest)
+        allowed = search_eps(eps, algorithm, scale)
+
+        def search(units: Integers) -> tuple[Integers, int, int, Stop]:
+            problem = core.Problem(forest.parent, NONE_NEEDED, units, values, weights.capacity)
+            return forest.solve(lambda: core.partition(problem, algorithm, allowed, limits))
+
+        labels, cut, bound, stop = search(weights.low)
         if not weights.scale.exact and _overloaded(labels, weight, weights, room):
             high = np.minimum(weights.high, weights.capacity)
-            labels, cut, _, second_stop = forest.solve(core.partition, high, *rest)
+            labels, cut, _, second_stop = search(high)
             stop = stop or second_stop
         cut_edges = edges if scale.exact else edges[labels != labels[forest.parent]]
         return labels, *certify(scale, cut, bound, cut_edges), stop

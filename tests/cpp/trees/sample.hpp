@@ -28,7 +28,7 @@ inline Knapsack sample(std::mt19937_64& random, Index size, Index reach, std::in
 }
 
 inline bool is_closed(const Forest& forest, const std::vector<bool>& taken) {
-  return std::all_of(forest.begin(), forest.end(), [&](const Node& node) {
+  return std::all_of(forest.begin(), forest.end(), [&](const TreeNode& node) {
     return node.parent == kNone || taken[node.id] == taken[node.parent] ||
            taken[node.id] == node.needed;
   });
@@ -40,7 +40,7 @@ void each_closed_set(const Forest& forest, const Visit& visit) {
   for (unsigned mask = 0; mask < 1U << forest.size(); ++mask) {
     std::vector<bool> taken(forest.size());
     Choice choice;
-    for (const Node& node : forest) {
+    for (const TreeNode& node : forest) {
       taken[node.id] = (mask >> node.id & 1) != 0;
       if (taken[node.id]) choice.add(node);
     }

@@ -22,7 +22,7 @@ TEST_CASE("every solver matches enumeration, up to the limits of 64 bits") {
       if (weight <= problem.capacity) best = std::max(best, value);
     });
     for (const Choice& choice : {left_right(problem, 0, {}, pacer).value(),
-                                 bottom_up(problem, pacer), search(problem, 0, pacer).best}) {
+                                 bottom_up(problem, pacer), search(problem, {}, pacer).best}) {
       check_choice(problem, choice);
       CHECK(choice.value == best);
     }
@@ -63,15 +63,16 @@ TEST_CASE("the search with branches, exchanges and counting matches the full tab
   Pacer pacer(budget);
   for (int round = 0; round < 24; ++round) {
     Knapsack problem = sample(random, 300, round % 2 == 0 ? 6 : 300, 200, round % 3);
-    for (Node& node : problem.nodes) node.value = node.weight + (round % 4 < 2 ? 20 : -20);
-    const Selection found = search(problem, 0, pacer);
+    for (TreeNode& node : problem.nodes) node.value = node.weight + (round % 4 < 2 ? 20 : -20);
+    const Selection found = search(problem, {}, pacer);
     check_choice(problem, found.best);
     CHECK(found.bound == found.best.value);
     CHECK(found.bound == left_right(problem, 0, {}, pacer).value().value);
 
     const Relaxation relaxation = relax(problem, pacer);
     const Rounded rounded = round_down(problem, relaxation, pacer);
-    const Choice improved = exchange(problem, rounded.taken, relaxation.price, 4096, pacer);
+    const Choice improved =
+        exchange(problem, rounded.taken, {}, 4096, pacer).value().selection.best;
     check_choice(problem, improved);
     CHECK(improved.value >= rounded.value);
   }
@@ -84,7 +85,7 @@ TEST_CASE("the partition algorithms agree") {
   for (int round = 0; round < 40; ++round) {
     const std::int64_t top = round % 2 == 0 ? 9 : std::int64_t{1} << 57;
     Forest forest = sample(random, 60, round + 1, top, 0).nodes;
-    for (Node& node : forest) node.value = node.parent == kNone ? 0 : node.value + top / 4;
+    for (TreeNode& node : forest) node.value = node.parent == kNone ? 0 : node.value + top / 4;
     const Preorder order = make_preorder(forest, pacer);
     const std::vector<std::int64_t> ceilings = greedy_cut(order, 4 * top, pacer).below;
     const std::int64_t least = least_cut(order, 4 * top, ceilings, Method::bottom_up, pacer).bound;

@@ -1,4 +1,4 @@
-// The invariants of margins, diagrams and row kernels.
+// The invariants of reduced costs, diagrams and row kernels.
 #include <set>
 
 #include "addsup/trees/left_right/diagram.hpp"
@@ -16,7 +16,7 @@ Diagram diagram_of(const Forest& forest, Pacer& pacer) {
   return make_diagram(order, roots, pacer);
 }
 
-TEST_CASE("margins and the bound are those of enumeration, and the price is critical") {
+TEST_CASE("reduced costs and the bound are those of enumeration, and the price is critical") {
   std::mt19937_64 random(1);
   Budget budget;
   Pacer pacer(budget);
@@ -35,9 +35,9 @@ TEST_CASE("margins and the bound are those of enumeration, and the price is crit
     std::int64_t light = 0;
     std::int64_t heavy = 0;
     for (Index v = 0; v < 7; ++v) {
-      CHECK((relaxation.margin[v] == best[v][1] - best[v][0]));
-      light += relaxation.margin[v] > 0 ? problem.nodes[v].weight : 0;
-      heavy += relaxation.margin[v] >= 0 ? problem.nodes[v].weight : 0;
+      CHECK((relaxation.reduced_cost[v] == best[v][1] - best[v][0]));
+      light += relaxation.reduced_cost[v] > 0 ? problem.nodes[v].weight : 0;
+      heavy += relaxation.reduced_cost[v] >= 0 ? problem.nodes[v].weight : 0;
     }
     CHECK(light <= problem.capacity);
     CHECK((relaxation.price.value == 0 || heavy > problem.capacity));

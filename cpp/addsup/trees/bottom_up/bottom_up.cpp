@@ -14,8 +14,8 @@ struct Partial {
   Frontier without;
 };
 
-Entry best_entry(const Forest& forest, std::int64_t capacity, Ledger& ledger, Pacer& pacer) {
-  Combiner combiner(capacity, ledger, pacer);
+Entry best_entry(const Forest& forest, std::int64_t capacity, SetTable& sets, Pacer& pacer) {
+  Combiner combiner(capacity, sets, pacer);
   const auto alone = [&](Index v) -> Partial {
     return {v, combiner.single({forest[v].weight, forest[v].value, v}), combiner.single({})};
   };
@@ -46,11 +46,11 @@ Entry best_entry(const Forest& forest, std::int64_t capacity, Ledger& ledger, Pa
 
 Choice bottom_up(const Knapsack& problem, Pacer& pacer) {
   const Forest forest = make_preorder(problem.nodes, pacer).nodes;
-  Ledger ledger(count(forest), pacer);
-  const Entry best = best_entry(forest, problem.capacity, ledger, pacer);
-  if (!ledger.complete()) return left_right(problem, best.value, {}, pacer).value_or(Choice());
+  SetTable sets(count(forest), pacer);
+  const Entry best = best_entry(forest, problem.capacity, sets, pacer);
+  if (!sets.complete()) return left_right(problem, best.value, {}, pacer).value_or(Choice());
   std::vector<Index> positions;
-  ledger.expand(best.set, positions, pacer);
+  sets.expand(best.set, positions, pacer);
   Choice choice;
   for (const Index v : positions) choice.add(forest[v]);
   return choice;

@@ -10,7 +10,7 @@
 
 namespace addsup::trees {
 
-// The best set. If the records of its sets pass the memory limit, it finds only the value, and a
+// The best set. If its table of sets passes the memory limit, it finds only the value, and a
 // left-right sweep recovers the set. Throws Stopped when a limit is reached.
 Choice bottom_up(const Knapsack& problem, Pacer& pacer);
 

@@ -1,6 +1,8 @@
 // Merging and convolving frontiers.
 #include "addsup/trees/bottom_up/frontier.hpp"
 
+#include <cassert>
+
 #include "addsup/support/checked.hpp"
 
 namespace addsup::trees {
@@ -21,21 +23,25 @@ Entry sum(const Entry& a, const Entry& b) {
 
 }  // namespace
 
-Ledger::Ledger(Index nodes, const Pacer& pacer)
-    : nodes_(nodes),
+SetTable::SetTable(Index nodes, const Pacer& pacer)
+    : footprint_(pacer),
+      nodes_(nodes),
       most_(std::min(pacer.memory_limit() / 2 / sizeof(Union), std::size_t{1} << 30)) {}
 
-Record Ledger::forget() {
+SetId SetTable::forget() {
   unions_.clear();
+  footprint_.remove(footprint_.bytes());
+  footprint_.return_pages();
   most_ = 0;
   complete_ = false;
   return kNone;
 }
 
-void Ledger::expand(Record record, std::vector<Index>& positions, Pacer& pacer) const {
-  if (record == kNone) return;
+void SetTable::expand(SetId set, std::vector<Index>& positions, Pacer& pacer) const {
+  assert(complete_);
+  if (set == kNone) return;
   std::size_t next = positions.size();
-  for (positions.push_back(record); next < positions.size();) {
+  for (positions.push_back(set); next < positions.size();) {
     pacer.poll();
     if (positions[next] < nodes_) {
       ++next;
@@ -61,13 +67,18 @@ void Combiner::recycle(Frontier& frontier) {
 
 // Also empties the frontier.
 void Combiner::make_room(Frontier& frontier, std::size_t size) {
-  frontier.clear();
-  if (size <= frontier.capacity()) return;
-  size += size / 4;
-  bytes_ += (size - frontier.capacity()) * sizeof(Entry);
-  pacer_.require_memory(bytes_ + ledger_.bytes());
-  frontier = Frontier();
-  frontier.reserve(size);
+  footprint_.renew(frontier, size);
+  // The table of sets grows between these calls, by no more than a frontier.
+  pacer_.require_memory(footprint_.bytes() + sets_.bytes());
+  footprint_.return_pages();
+}
+
+void Combiner::enlarge(Frontier& frontier) {
+  Frontier larger = blank();
+  make_room(larger, 2 * frontier.size() + 1);
+  larger.assign(frontier.begin(), frontier.end());
+  frontier.swap(larger);
+  recycle(larger);
 }
 
 Frontier Combiner::single(Entry entry) {
@@ -148,8 +159,9 @@ void Combiner::convolve(Frontier& a, std::span<const Entry> b, std::int64_t leas
     const Int128 by_value = Int128{last.value} - first.value + 1;
     const Int128 cells = std::min(by_weight, by_value);
     const Int128 pairs = Int128{1} * longer.size() * shorter.size();
+    // A cell costs about half as much as a pair, and two merges cost less than any scattering.
     const bool dense = shorter.size() > 2 && cells <= 2 * pairs &&
-                       bytes_ + 2 * cells * sizeof(Entry) <= pacer_.memory_limit() / 2;
+                       footprint_.bytes() + 2 * cells * sizeof(Entry) <= pacer_.memory_limit() / 2;
     if (dense && cells == by_weight) {
       scatter<true>(longer, shorter, static_cast<std::size_t>(cells), out);
     } else if (dense) {
@@ -167,7 +179,8 @@ void Combiner::convolve(Frontier& a, std::span<const Entry> b, std::int64_t leas
   for (const Entry& entry : out) {
     pacer_.spend();
     if (entry.value < least) continue;
-    out[size++] = {entry.weight, entry.value, ledger_.unite(entry.set, entry.partner)};
+    assert(size == 0 || (out[size - 1].weight < entry.weight && out[size - 1].value < entry.value));
+    out[size++] = {entry.weight, entry.value, sets_.unite(entry.set, entry.partner)};
   }
   out.resize(size);
   a.swap(out);

@@ -32,8 +32,8 @@ struct DenseStep {
 
 struct DenseTable {
   std::vector<DenseStep> steps;
-  // By weight, the best cell has the greatest index * rebate - cost. By value it is the first.
-  std::optional<std::int64_t> rebate;
+  // By weight, the best cell has the greatest index * price - cost. By value it is the first.
+  std::optional<std::int64_t> price;
 };
 
 template <class CellType>
@@ -93,7 +93,8 @@ class DenseRows {
     return plan;
   }
 
-  // A row that is nearly all gap is the work of lists.
+  // A row that is nearly all gap is the work of lists. Short of 2^24 cells, starting again on
+  // those would cost more than the gap does.
   static bool suits(const Plan& plan, const Row<Cell>& skip, const Row<Cell>& take) {
     return plan.cells <= 64 * (skip.size + take.size) + (std::size_t{1} << 24);
   }
@@ -102,10 +103,10 @@ class DenseRows {
     return (plan.both.size() + kBitsPerBlock - 1) / kBitsPerBlock * (kBitsPerBlock / 8);
   }
 
-  static std::size_t working_bytes(const Plan& /*plan*/) { return 0; }
+  static constexpr bool kNeedsOrigins = false;
 
-  Trace merge(Index v, const Plan& plan, const Row<Cell>& skip, const Row<Cell>& take,
-              Row<Cell>& out, Keep keep) {
+  Trace merge(Index v, const Plan& plan, const Merge<Cell>& operands) {
+    const auto& [skip, take, out, origins, keep] = operands;
     const DenseStep& step = table_.steps[v];
     Trace trace{plan.arcs[1], plan.both, {}};
     if (keep == Keep::trace) trace.bits.reset(trace_bytes(plan) / sizeof(Cell));
@@ -143,8 +144,8 @@ class DenseRows {
 
   [[nodiscard]] std::size_t pick(const Row<Cell>& row, std::optional<std::int64_t> goal) const {
     if (goal) return *goal - row.first;
-    if (!table_.rebate) return 0;
-    const auto worth = [&](std::size_t k) { return Int128{*table_.rebate} * k - row.cells()[k]; };
+    if (!table_.price) return 0;
+    const auto worth = [&](std::size_t k) { return Int128{*table_.price} * k - row.cells()[k]; };
     std::size_t best = 0;
     for (std::size_t k = 1; k < row.size; ++k) {
       pacer_.poll();

@@ -2,11 +2,13 @@
 #include "addsup/trees/left_right/diagram.hpp"
 
 #include <array>
+#include <cassert>
 
 namespace addsup::trees {
 namespace {
 
-// The tables that a sweep keeps for each vertex, with the vertex itself.
+// The tables that a sweep keeps for each vertex, with the vertex itself. Those of the first n
+// vertices are among the arrays of nodes.
 constexpr std::size_t kBytesPerVertex = 256;
 
 class Builder {
@@ -45,8 +47,9 @@ class Builder {
     const Index vertex = count(diagram_);
     if (vertex > count(forced_)) {
       if (vertex >= 1 << 30) throw Stopped(Stop::memory);
-      pacer_.require_memory((diagram_.size() - forced_.size()) * kBytesPerVertex);
+      pacer_.require_memory(2 * (diagram_.size() - forced_.size()) * kBytesPerVertex);
     }
+    assert(entries[0] < vertex && entries[1] < vertex);
     diagram_.push_back({forced_[node].weight, forced_[node].value, entries[0], entries[1], node});
     for (const Index entry : entries) diagram_[entry].last_use = vertex;
     return vertex;
@@ -95,6 +98,10 @@ class Builder {
 
 }  // namespace
 
+std::size_t extra_bytes(const Diagram& diagram, const Preorder& order) {
+  return (std::max(diagram.size() - 1, order.nodes.size()) - order.nodes.size()) * kBytesPerVertex;
+}
+
 Diagram make_diagram(const Preorder& order, const std::vector<Index>& roots, Pacer& pacer) {
   return Builder(order, pacer).build(roots);
 }
@@ -104,7 +111,7 @@ Choice path_choice(const Preorder& order, const Diagram& diagram, const std::vec
   for (const Index vertex : takes) taken[diagram[vertex].node] = true;
   Choice choice;
   for (Index v = 0; v < count(order.nodes); ++v) {
-    const Node& node = order.nodes[v];
+    const TreeNode& node = order.nodes[v];
     if (node.needed && taken[node.parent]) taken[v] = true;
     if (taken[v]) choice.add(node);
   }

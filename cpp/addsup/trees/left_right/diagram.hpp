@@ -33,6 +33,9 @@ using Diagram = std::vector<Vertex>;
 // mixed directions.
 Diagram make_diagram(const Preorder& order, const std::vector<Index>& roots, Pacer& pacer);
 
+// The memory that a sweep needs for the vertices beyond one a node: at most half the limit.
+std::size_t extra_bytes(const Diagram& diagram, const Preorder& order);
+
 // The set that a path stands for, given the vertices at which it takes.
 Choice path_choice(const Preorder& order, const Diagram& diagram, const std::vector<Index>& takes);
 

@@ -1,6 +1,7 @@
 // Setting up a left-right sweep: the order of the trees, the bounds, and the kind of row.
 #include "addsup/trees/left_right/left_right.hpp"
 
+#include <cassert>
 #include <cmath>
 #include <tuple>
 
@@ -29,7 +30,7 @@ std::vector<Index> order_roots(const Knapsack& problem, const std::vector<Index>
     std::int64_t weight = 0;
     for (Index v = root; v < end[root]; ++v) {
       pacer.spend();
-      cheapest = std::min(cheapest, magnitude(relaxation.margin[v]));
+      cheapest = std::min(cheapest, magnitude(relaxation.reduced_cost[v]));
       weight += problem.nodes[v].weight;
     }
     const int share = cheapest > 0 ? std::ilogb(cheapest / gap) : kNegligible;
@@ -47,37 +48,54 @@ std::vector<Index> order_roots(const Knapsack& problem, const std::vector<Index>
 
 class Solver {
  public:
-  Solver(const Diagram& diagram, std::int64_t capacity, std::int64_t target, Price price,
-         Pacer& pacer)
-      : diagram_(diagram), capacity_(capacity), price_(price), pacer_(pacer) {
+  Solver(const Diagram& diagram, std::size_t diagram_bytes, std::int64_t capacity,
+         std::int64_t target, Price price, Pacer& pacer)
+      : diagram_(diagram),
+        diagram_bytes_(diagram_bytes),
+        capacity_(capacity),
+        price_(price),
+        pacer_(pacer) {
     const std::vector<Int128> gain = best_from_source(price);
     const std::vector<Int128> value = best_from_source({});
     const std::vector<Int128> lightness = best_from_source(kLightest);
-    demands_.reserve(diagram.size());
+    thresholds_.reserve(diagram.size());
     for (Index v = 0; v < count(diagram); ++v) {
       pacer.spend();
-      demands_.push_back({price.gain(capacity, target) - gain[v],
-                          static_cast<std::int64_t>(target - value[v]),
-                          static_cast<std::int64_t>(capacity + lightness[v])});
+      thresholds_.push_back({price.gain(capacity, target) - gain[v],
+                             static_cast<std::int64_t>(target - value[v]),
+                             static_cast<std::int64_t>(capacity + lightness[v])});
     }
     best_ = best_to_sink();
-    gap_ = best_.back() - demands_.back().least_gain;
+    gap_ = best_.back() - thresholds_.back().least_gain;
   }
 
-  Outcome solve(std::vector<Index>& takes) {
-    if (gap_ < 0) return Outcome::no_path;
-    const bool dense = gap_ < kDenseRange && capacity_ < kDenseRange;
-    bool by_value = false;
-    const Outcome first = sweep_lists({dense, dense && price_.value == 0}, by_value, takes);
-    if (is_final(first) || !dense) return first;
-    const Outcome second = sweep_dense(by_value, takes);
-    if (is_final(second) || first == Outcome::too_large) return second;
-    return sweep_lists({}, by_value, takes);
+  // The vertices at which the best path takes, if there is a path.
+  std::optional<Takes> solve() {
+    if (gap_ < 0) return std::nullopt;
+    if (gap_ >= kDenseRange || capacity_ >= kDenseRange) return sweep_lists({});
+    std::optional<Takes> takes;
+    bool lists_too_large = false;
+    if (suited([&] { takes = sweep_lists({true, price_.value == 0}); }, lists_too_large)) {
+      return takes;
+    }
+    bool arrays_too_large = false;
+    if (suited([&] { takes = sweep_dense(by_value_); }, arrays_too_large)) return takes;
+    if (lists_too_large) throw Stopped(Stop::memory);
+    return sweep_lists({});
   }
 
  private:
-  static bool is_final(Outcome outcome) {
-    return outcome == Outcome::found || outcome == Outcome::no_path;
+  // Whether a sweep came to its end. If it was too slow or too large, the other rows may not be.
+  template <class Task>
+  static bool suited(const Task& sweep, bool& too_large) {
+    try {
+      const Stop stop = until_stopped(sweep);
+      if (stop == Stop::time) throw Stopped(stop);
+      too_large = stop == Stop::memory;
+      return !too_large;
+    } catch (const UnsuitedRows&) {
+      return false;
+    }
   }
 
   [[nodiscard]] std::vector<Int128> best_from_source(Price price) const {
@@ -107,11 +125,9 @@ class Solver {
     return price_.gain(vertex.weight, vertex.value);
   }
 
-  Outcome sweep_lists(DenseOptions dense, bool& by_value, std::vector<Index>& takes) {
-    ListRows rows(diagram_, demands_, price_, dense, pacer_);
-    const Outcome outcome = Sweep(diagram_, rows, pacer_).run(takes);
-    by_value = rows.shorter_by_value();
-    return outcome;
+  std::optional<Takes> sweep_lists(DenseOptions dense) {
+    ListRows rows(diagram_, thresholds_, price_, dense, by_value_, pacer_);
+    return Sweep(diagram_, rows, diagram_bytes_, pacer_).run();
   }
 
   [[nodiscard]] DenseTable make_table(bool by_value) const {
@@ -122,7 +138,7 @@ class Solver {
     const Int128 lightest = price_.value == 0 ? 0 : capacity_ - gap_ / price_.value;
     const std::vector<Int128> heaviest = best_from_source(kHeaviest);
     DenseTable table;
-    if (!by_value) table.rebate = price_.value;
+    if (!by_value) table.price = price_.value;
     table.steps.reserve(diagram_.size());
     for (Index v = 0; v < count(diagram_); ++v) {
       pacer_.spend(4);
@@ -130,8 +146,8 @@ class Solver {
       const std::array<std::int64_t, 2> weight{0, clip(vertex.weight)};
       const std::array loss{clip(best_[v] - best_[vertex.skip]),
                             clip(best_[v] - (best_[vertex.take] + gain_of(vertex)))};
-      const std::int64_t most_weight = demands_[v].most_weight;
-      const std::int64_t most_loss = clip(best_[v] - demands_[v].least_gain);
+      const std::int64_t most_weight = thresholds_[v].most_weight;
+      const std::int64_t most_loss = clip(best_[v] - thresholds_[v].least_gain);
       table.steps.push_back(
           by_value ? DenseStep{loss, weight, 0, most_loss, most_weight}
                    : DenseStep{weight, loss, clip(lightest - heaviest[v]), most_weight, most_loss});
@@ -140,27 +156,29 @@ class Solver {
   }
 
   template <class Cell>
-  Outcome sweep_cells(const DenseTable& table, std::vector<Index>& takes) {
+  std::optional<Takes> sweep_cells(const DenseTable& table) {
     DenseRows<Cell> rows(table, pacer_);
-    return Sweep(diagram_, rows, pacer_).run(takes);
+    return Sweep(diagram_, rows, diagram_bytes_, pacer_).run();
   }
 
-  Outcome sweep_dense(bool by_value, std::vector<Index>& takes) {
+  std::optional<Takes> sweep_dense(bool by_value) {
     const DenseTable table = make_table(by_value);
     const std::int64_t most = table.steps.back().most_cost;
-    if (most < DenseRows<std::int8_t>::kNoPath) return sweep_cells<std::int8_t>(table, takes);
-    if (most < DenseRows<std::int16_t>::kNoPath) return sweep_cells<std::int16_t>(table, takes);
-    if (most < DenseRows<std::int32_t>::kNoPath) return sweep_cells<std::int32_t>(table, takes);
-    return sweep_cells<std::int64_t>(table, takes);
+    if (most < DenseRows<std::int8_t>::kNoPath) return sweep_cells<std::int8_t>(table);
+    if (most < DenseRows<std::int16_t>::kNoPath) return sweep_cells<std::int16_t>(table);
+    if (most < DenseRows<std::int32_t>::kNoPath) return sweep_cells<std::int32_t>(table);
+    return sweep_cells<std::int64_t>(table);
   }
 
   const Diagram& diagram_;
+  std::size_t diagram_bytes_;
   std::int64_t capacity_;
   Price price_;
   Pacer& pacer_;
-  std::vector<Demand> demands_;
+  std::vector<Threshold> thresholds_;
   std::vector<Int128> best_;  // the greatest gain from each vertex to the sink
   Int128 gap_ = 0;
+  bool by_value_ = false;  // the lists found that arrays would be shorter by value
 };
 
 }  // namespace
@@ -171,11 +189,11 @@ std::optional<Choice> left_right(const Knapsack& problem, std::int64_t target, P
   const std::vector<Index> roots =
       order_roots({order.nodes, problem.capacity}, order.end, target, price, pacer);
   const Diagram diagram = make_diagram(order, roots, pacer);
-  std::vector<Index> takes;
-  const Outcome outcome = Solver(diagram, problem.capacity, target, price, pacer).solve(takes);
-  if (outcome == Outcome::no_path) return std::nullopt;
-  if (outcome != Outcome::found) throw Stopped(Stop::memory);
-  Choice choice = path_choice(order, diagram, takes);
+  const std::optional<Takes> takes =
+      Solver(diagram, extra_bytes(diagram, order), problem.capacity, target, price, pacer).solve();
+  if (!takes) return std::nullopt;
+  Choice choice = path_choice(order, diagram, *takes);
+  assert(choice.weight <= problem.capacity);
   if (choice.value < target) return std::nullopt;
   return choice;
 }

@@ -2,6 +2,7 @@
 #include "addsup/trees/left_right/list_rows.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace addsup::trees {
 namespace {
@@ -24,7 +25,7 @@ std::size_t count_up_to(const Row<State>& row, std::int64_t weight) {
 
 ListRows::Plan ListRows::plan(Index v, const Row<State>& skip, const Row<State>& take,
                               std::int64_t last_key) const {
-  const std::int64_t most = std::min(demands_[v].most_weight, last_key);
+  const std::int64_t most = std::min(thresholds_[v].most_weight, last_key);
   const std::size_t skips = count_up_to(skip, most);
   const std::size_t takes = count_up_to(take, most - diagram_[v].weight);
   return {skips, takes, skips + takes};
@@ -33,20 +34,19 @@ ListRows::Plan ListRows::plan(Index v, const Row<State>& skip, const Row<State>&
 bool ListRows::suits(const Plan& /*plan*/, const Row<State>& /*skip*/,
                      const Row<State>& /*take*/) const {
   if (!dense_.by_weight && !dense_.by_value) return true;
-  return states_ * kCellsPerState <= (shorter_by_value() ? value_cells_ : weight_cells_);
+  return states_ * kCellsPerState <= (shorter_by_value_ ? value_cells_ : weight_cells_);
 }
 
-ListRows::Trace ListRows::merge(Index v, const Plan& plan, const Row<State>& skip,
-                                const Row<State>& take, Row<State>& out, Keep keep) {
-  if (origins_.capacity() < plan.cells) origins_.reset(plan.cells + plan.cells / 8);
+ListRows::Trace ListRows::merge(Index v, const Plan& plan, const Merge<State>& operands) {
+  const auto& [skip, take, out, scratch, keep] = operands;
   const State step{diagram_[v].weight, diagram_[v].value};
   const State* const skipped = skip.cells();
   const State* const taken = take.cells();
   State* const merged = out.cells();
-  std::uint32_t* const origins = origins_.data();
+  std::uint32_t* const origins = scratch;
   const Price price = price_;
-  const Int128 least_gain = demands_[v].least_gain;
-  std::int64_t record = demands_[v].least_value - 1;
+  const Int128 least_gain = thresholds_[v].least_gain;
+  std::int64_t record = thresholds_[v].least_value - 1;
   std::size_t size = 0;
   // Which list is next, and whether its state survives, are unpredictable: no branch on either.
   const auto emit = [&](std::int64_t weight, std::int64_t value, std::size_t origin) {
@@ -80,6 +80,7 @@ ListRows::Trace ListRows::merge(Index v, const Plan& plan, const Row<State>& ski
     emit(taken[j].weight + step.weight, taken[j].value + step.value, 2 * j + 1);
   }
   out.size = size;
+  assert(size < 2 || (merged[0].weight < merged[1].weight && merged[0].value < merged[1].value));
   if (size > 0) {
     const auto span = [](std::int64_t low, std::int64_t high) {
       return kCellsPerRow + static_cast<double>(high) - static_cast<double>(low);
@@ -87,6 +88,7 @@ ListRows::Trace ListRows::merge(Index v, const Plan& plan, const Row<State>& ski
     states_ += static_cast<double>(plan.cells);
     weight_cells_ += span(merged[0].weight, merged[size - 1].weight);
     value_cells_ += span(merged[0].value, merged[size - 1].value);
+    shorter_by_value_ = dense_.by_value && value_cells_ < weight_cells_;
   }
   Trace trace;
   if (keep == Keep::trace) trace.origins.reserve(size);

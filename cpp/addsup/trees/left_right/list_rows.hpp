@@ -2,7 +2,7 @@
 // weight or by value, and its cost does not depend on the size of the numbers.
 //
 // Invariant: weights and values both rise strictly along a list, and each state meets the
-// demands of its vertex.
+// thresholds of its vertex.
 #pragma once
 
 #include <optional>
@@ -16,7 +16,7 @@ namespace addsup::trees {
 
 // What a path from a vertex to the sink must offer, if some path from the source is to complete
 // it to a set that fits and reaches the target.
-struct Demand {
+struct Threshold {
   Int128 least_gain;
   std::int64_t least_value;
   std::int64_t most_weight;
@@ -47,9 +47,15 @@ class ListRows {
     [[nodiscard]] std::size_t bytes() const { return origins.size() * sizeof(std::uint32_t); }
   };
 
-  ListRows(const Diagram& diagram, const std::vector<Demand>& demands, Price price,
-           DenseOptions dense, Pacer& pacer)
-      : diagram_(diagram), demands_(demands), price_(price), dense_(dense), pacer_(pacer) {}
+  // Keeps `shorter_by_value` at whether dense rows by value would have been the shorter so far.
+  ListRows(const Diagram& diagram, const std::vector<Threshold>& thresholds, Price price,
+           DenseOptions dense, bool& shorter_by_value, Pacer& pacer)
+      : diagram_(diagram),
+        thresholds_(thresholds),
+        price_(price),
+        dense_(dense),
+        shorter_by_value_(shorter_by_value),
+        pacer_(pacer) {}
 
   static void start(Row<Cell>& row, Point origin) {
     row.cells()[0] = {origin.key, origin.content};
@@ -60,9 +66,8 @@ class ListRows {
                           std::int64_t last_key) const;
   [[nodiscard]] bool suits(const Plan& plan, const Row<Cell>& skip, const Row<Cell>& take) const;
   static std::size_t trace_bytes(const Plan& plan) { return plan.cells * sizeof(std::uint32_t); }
-  static std::size_t working_bytes(const Plan& plan) { return trace_bytes(plan); }
-  Trace merge(Index v, const Plan& plan, const Row<Cell>& skip, const Row<Cell>& take,
-              Row<Cell>& out, Keep keep);
+  static constexpr bool kNeedsOrigins = true;
+  Trace merge(Index v, const Plan& plan, const Merge<Cell>& operands);
 
   static std::size_t pick(const Row<Cell>& row, std::optional<std::int64_t> /*goal*/) {
     return row.size - 1;
@@ -84,18 +89,13 @@ class ListRows {
     return (origin & 1) != 0;
   }
 
-  // Whether dense rows by value would have been shorter so far than by weight.
-  [[nodiscard]] bool shorter_by_value() const {
-    return dense_.by_value && (!dense_.by_weight || value_cells_ < weight_cells_);
-  }
-
  private:
   const Diagram& diagram_;
-  const std::vector<Demand>& demands_;
+  const std::vector<Threshold>& thresholds_;
   Price price_;
   DenseOptions dense_;
+  bool& shorter_by_value_;
   Pacer& pacer_;
-  Buffer<std::uint32_t> origins_;
   double states_ = 0;
   double weight_cells_ = 0;
   double value_cells_ = 0;

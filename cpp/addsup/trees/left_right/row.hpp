@@ -52,4 +52,14 @@ struct Point {
 // What a merge of two rows leaves behind for finding the best path again.
 enum class Keep : std::uint8_t { nothing, trace, tags };
 
+// One step of the recurrence: `out` becomes the better of skipping and taking.
+template <class Cell>
+struct Merge {
+  const Row<Cell>& skip;
+  const Row<Cell>& take;
+  Row<Cell>& out;
+  std::uint32_t* origins;  // scratch, one a cell, for rows that need it
+  Keep keep;
+};
+
 }  // namespace addsup::trees

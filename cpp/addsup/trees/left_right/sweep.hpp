@@ -11,47 +11,56 @@
 
 #include <bit>
 #include <deque>
+#include <exception>
 #include <limits>
 #include <optional>
 #include <vector>
 
+#include "addsup/trees/footprint.hpp"
 #include "addsup/trees/left_right/diagram.hpp"
 #include "addsup/trees/left_right/row.hpp"
 
 namespace addsup::trees {
 
-enum class Outcome : std::uint8_t {
-  found,
-  no_path,
-  unsuited,  // the other kind of row would be faster
-  too_large,
-};
+// The vertices at which a path takes.
+using Takes = std::vector<Index>;
+
+// Ends a sweep because the other kind of row would be faster.
+struct UnsuitedRows : std::exception {};
 
 template <class Rows>
 class Sweep {
  public:
-  Sweep(const Diagram& diagram, Rows& rows, Pacer& pacer)
-      : diagram_(diagram), rows_(rows), pacer_(pacer), live_(diagram.size(), &empty_) {}
+  // `other_bytes` of the memory limit are in use already.
+  Sweep(const Diagram& diagram, Rows& rows, std::size_t other_bytes, Pacer& pacer)
+      : diagram_(diagram),
+        rows_(rows),
+        pacer_(pacer),
+        footprint_(pacer),
+        other_bytes_(other_bytes),
+        live_(diagram.size(), &empty_) {
+    footprint_.add(other_bytes);
+  }
 
-  // On `found`, `takes` holds the vertices at which the best path takes.
-  Outcome run(std::vector<Index>& takes) {
-    takes.clear();
+  // The best path, if there is one. Throws Stopped or UnsuitedRows.
+  std::optional<Takes> run() {
+    Takes takes;
     pending_.push_back({count(diagram_) - 1, 0, 0, {0, 0}, std::nullopt});
     while (!pending_.empty()) {
-      const Leg leg = pending_.back();
+      const Subpath subpath = pending_.back();
       pending_.pop_back();
-      if (const Outcome outcome = fill(leg); outcome != Outcome::found) return outcome;
-      const Slot& top = *live_[leg.from];
-      if (top.size == 0) return Outcome::no_path;
-      const std::size_t cell = rows_.pick(top, leg.goal);
+      fill(subpath);
+      const Slot& top = *live_[subpath.from];
+      if (top.size == 0) return std::nullopt;
+      const std::size_t cell = rows_.pick(top, subpath.goal);
       if (keep_ == Keep::trace) {
-        unwind(leg, rows_.cursor(top, cell), takes);
+        unwind(subpath, rows_.cursor(top, cell), takes);
       } else {
-        split(leg, top, cell);
+        split(subpath, top, cell);
       }
       clear();
     }
-    return Outcome::found;
+    return takes;
   }
 
  private:
@@ -63,7 +72,7 @@ class Sweep {
   };
 
   // The part of the path that starts at `from`, stays above `floor`, and then steps to `sink`.
-  struct Leg {
+  struct Subpath {
     Index from;
     Index floor;
     Index sink;
@@ -71,72 +80,71 @@ class Sweep {
     std::optional<std::int64_t> goal;  // its key at `from`, once that is known
   };
 
-  Outcome fill(const Leg& leg) {
+  void fill(const Subpath& subpath) {
     keep_ = Keep::trace;
-    Slot& sink = acquire(leg.sink);
-    grow(sink.cell_buffer, 1);
-    rows_.start(sink, leg.origin);
-    const Index middle = leg.floor + (leg.from - leg.floor) / 2;
-    const std::int64_t last_key = leg.goal.value_or(std::numeric_limits<std::int64_t>::max());
-    for (Index v = leg.floor + 1; v <= leg.from; ++v) {
+    Slot& sink = acquire(subpath.sink);
+    reserve(sink.cell_buffer, 1);
+    rows_.start(sink, subpath.origin);
+    const Index middle = subpath.floor + (subpath.from - subpath.floor) / 2;
+    const std::int64_t last_key = subpath.goal.value_or(std::numeric_limits<std::int64_t>::max());
+    for (Index v = subpath.floor + 1; v <= subpath.from; ++v) {
       const Slot& skip = *live_[diagram_[v].skip];
       const Slot& take = *live_[diagram_[v].take];
       const typename Rows::Plan plan = rows_.plan(v, skip, take, last_key);
-      if (!leg.goal && !rows_.suits(plan, skip, take)) return Outcome::unsuited;
-      if (plan.cells > kMostCells) return Outcome::too_large;
+      if (!subpath.goal && !rows_.suits(plan, skip, take)) throw UnsuitedRows();
+      if (plan.cells > kMostCells) throw Stopped(Stop::memory);
       Slot& out = acquire(v);
-      const std::size_t working = Rows::working_bytes(plan);
-      if (keep_ == Keep::trace && middle > leg.floor &&
-          !fits(growth(out.cell_buffer, plan.cells) + working + Rows::trace_bytes(plan))) {
+      const std::size_t origins = Rows::kNeedsOrigins ? plan.cells : 0;
+      if (keep_ == Keep::trace && middle > subpath.floor &&
+          !footprint_.fits(growth(out.cell_buffer, plan.cells) + growth(origins_, origins) +
+                           Rows::trace_bytes(plan))) {
         drop_traces();
       }
-      if (keep_ == Keep::nothing && v > middle && !tag_live_rows(v - 1)) return Outcome::too_large;
-      if (!reserve(out.cell_buffer, plan.cells, working) ||
-          (keep_ == Keep::tags && !reserve(out.tag_buffer, plan.cells, working))) {
-        return Outcome::too_large;
-      }
-      typename Rows::Trace trace = rows_.merge(v, plan, skip, take, out, keep_);
+      if (keep_ == Keep::nothing && v > middle) tag_live_rows(v - 1);
+      reserve(out.cell_buffer, plan.cells);
+      reserve(origins_, origins);
+      if (keep_ == Keep::tags) reserve(out.tag_buffer, plan.cells);
+      if (keep_ == Keep::trace) footprint_.add(Rows::trace_bytes(plan));
+      typename Rows::Trace trace = rows_.merge(v, plan, {skip, take, out, origins_.data(), keep_});
       if (keep_ == Keep::trace) {
-        trace_bytes_ += trace.bytes();
+        footprint_.take_back(Rows::trace_bytes(plan) - trace.bytes());
         traces_.push_back(std::move(trace));
       }
       release(diagram_[v].skip, v);
       release(diagram_[v].take, v);
       pacer_.spend(16);
-      if (!leg.goal && v % 16 == 0) pacer_.report(v, leg.from);
+      if (!subpath.goal && v % 16 == 0) pacer_.report(v, subpath.from);
     }
-    return Outcome::found;
   }
 
-  void unwind(const Leg& leg, std::int64_t cursor, std::vector<Index>& takes) const {
-    for (Index v = leg.from; v != leg.sink;) {
-      const bool took = rows_.step_back(v, traces_[v - leg.floor - 1], cursor);
+  void unwind(const Subpath& subpath, std::int64_t cursor, std::vector<Index>& takes) const {
+    for (Index v = subpath.from; v != subpath.sink;) {
+      const bool took = rows_.step_back(v, traces_[v - subpath.floor - 1], cursor);
       if (took) takes.push_back(v);
       v = took ? diagram_[v].take : diagram_[v].skip;
     }
   }
 
-  void split(const Leg& leg, const Slot& top, std::size_t cell) {
+  void split(const Subpath& subpath, const Slot& top, std::size_t cell) {
     const Tag tag = top.tags()[cell];
     for (const Slot& slot : slots_) {
       if (!slot.first_tag || tag - *slot.first_tag >= slot.size) continue;
       const Point crossing = rows_.point(slot, tag - *slot.first_tag);
-      pending_.push_back({leg.from, cut_, slot.vertex, crossing, rows_.point(top, cell).key});
-      if (slot.vertex == leg.sink) return;
-      pending_.push_back({slot.vertex, leg.floor, leg.sink, leg.origin, crossing.key});
+      pending_.push_back({subpath.from, cut_, slot.vertex, crossing, rows_.point(top, cell).key});
+      if (slot.vertex == subpath.sink) return;
+      pending_.push_back({slot.vertex, subpath.floor, subpath.sink, subpath.origin, crossing.key});
       return;
     }
   }
 
-  bool tag_live_rows(Index cut) {
+  void tag_live_rows(Index cut) {
     keep_ = Keep::tags;
     cut_ = cut;
     std::size_t next = 0;
     for (Slot& slot : slots_) {
       if (live_[slot.vertex] != &slot || slot.vertex > cut) continue;
-      if (next + slot.size > kMostCells || !reserve(slot.tag_buffer, slot.offset + slot.size, 0)) {
-        return false;
-      }
+      if (next + slot.size > kMostCells) throw Stopped(Stop::memory);
+      reserve(slot.tag_buffer, slot.offset + slot.size);
       for (std::size_t k = 0; k < slot.size; ++k) {
         pacer_.spend();
         slot.tags()[k] = static_cast<Tag>(next + k);
@@ -144,7 +152,6 @@ class Sweep {
       slot.first_tag = static_cast<Tag>(next);
       next += slot.size;
     }
-    return true;
   }
 
   Slot& acquire(Index vertex) {
@@ -169,8 +176,8 @@ class Sweep {
   template <class T>
   void discard(Buffer<T>& buffer) {
     const std::size_t bytes = buffer.bytes();
-    row_bytes_ -= bytes;
     buffer.reset(0);
+    footprint_.remove(bytes);
     pacer_.spend(bytes / 64);
   }
 
@@ -184,34 +191,31 @@ class Sweep {
            buffer.bytes();
   }
 
+  // Loses the contents if it has to grow.
   template <class T>
-  void grow(Buffer<T>& buffer, std::size_t size) {
-    const std::size_t bytes = growth(buffer, size);
-    if (bytes > 0) buffer.reset((buffer.bytes() + bytes) / sizeof(T));
-    row_bytes_ += bytes;
-  }
-
-  template <class T>
-  bool reserve(Buffer<T>& buffer, std::size_t size, std::size_t besides) {
-    if (!fits(growth(buffer, size) + besides)) {
+  void reserve(Buffer<T>& buffer, std::size_t size) {
+    const std::size_t more = growth(buffer, size);
+    if (more == 0) return;
+    if (!footprint_.fits(more)) {
       for (Slot* slot : idle_) {
         discard(slot->cell_buffer);
         discard(slot->tag_buffer);
       }
-      if (!fits(growth(buffer, size) + besides)) return false;
     }
-    grow(buffer, size);
-    return true;
-  }
-
-  [[nodiscard]] bool fits(std::size_t more) const {
-    return row_bytes_ + trace_bytes_ + more <= pacer_.memory_limit();
+    const std::size_t bytes = buffer.bytes() + more;
+    discard(buffer);
+    footprint_.add(bytes);
+    buffer.reset(bytes / sizeof(T));
   }
 
   void drop_traces() {
     keep_ = Keep::nothing;
-    for (; !traces_.empty(); traces_.pop_back()) pacer_.poll(traces_.back().bytes() / 64);
-    trace_bytes_ = 0;
+    std::size_t bytes = 0;
+    for (; !traces_.empty(); traces_.pop_back()) {
+      bytes += traces_.back().bytes();
+      pacer_.poll(traces_.back().bytes() / 64);
+    }
+    footprint_.remove(bytes);
   }
 
   void clear() {
@@ -219,7 +223,8 @@ class Sweep {
     for (const Slot& slot : slots_) live_[slot.vertex] = &empty_;
     slots_.clear();
     idle_.clear();
-    row_bytes_ = 0;
+    origins_.reset(0);
+    footprint_.remove(footprint_.bytes() - other_bytes_);
   }
 
   // Positions and tags are 32 bits wide, and a trace spends one more bit on the arc.
@@ -228,16 +233,17 @@ class Sweep {
   const Diagram& diagram_;
   Rows& rows_;
   Pacer& pacer_;
+  Footprint footprint_;
+  std::size_t other_bytes_;
   Slot empty_;
+  Buffer<std::uint32_t> origins_;
   std::vector<Slot*> live_;
   std::deque<Slot> slots_;
   std::vector<Slot*> idle_;
   std::vector<typename Rows::Trace> traces_;
-  std::vector<Leg> pending_;
+  std::vector<Subpath> pending_;
   Keep keep_ = Keep::trace;
   Index cut_ = 0;
-  std::size_t row_bytes_ = 0;
-  std::size_t trace_bytes_ = 0;
 };
 
 }  // namespace addsup::trees

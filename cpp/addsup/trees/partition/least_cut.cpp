@@ -1,6 +1,8 @@
 // The least cut of every subtree, and the parts that give it.
 #include "addsup/trees/partition/least_cut.hpp"
 
+#include <cassert>
+
 #include "addsup/trees/bottom_up/frontier.hpp"
 #include "addsup/trees/left_right/left_right.hpp"
 #include "addsup/trees/search/search.hpp"
@@ -9,205 +11,252 @@ namespace addsup::trees {
 namespace {
 
 // About the work of the automatic search for each node of a knapsack, and for starting one.
-constexpr std::size_t kWorkPerMember = 48;
+constexpr std::size_t kWorkPerMember = 96;
 constexpr std::size_t kWorkPerKnapsack = 1024;
+// Frontiers are easy while a node costs less than it would in the rounds of the path relaxation.
+// The head start is for the few long frontiers of a small tree.
+constexpr std::size_t kEasyWorkPerNode = 768;
+constexpr std::size_t kEasyHeadStart = std::size_t{1} << 16;
+constexpr std::size_t kWorkPerChainNode = 4;
 
 class Partitioner {
  public:
   Partitioner(const Preorder& order, std::int64_t capacity, std::vector<std::int64_t> ceilings,
               Method method, Pacer& pacer)
-      : forest_(order.nodes),
-        end_(order.end),
+      : order_(order),
+        forest_(order.nodes),
         capacity_(capacity),
         method_(method),
         pacer_(pacer),
-        least_(std::move(ceilings)),
-        apart_(forest_.size()),
+        costs_{std::move(ceilings), std::vector<std::int64_t>(forest_.size())},
         counted_(forest_.size()),
-        parts_(forest_.size(), kNone),
-        ledger_(count(forest_), pacer),
+        boundaries_(forest_.size(), kNone),
+        sets_(count(forest_), pacer),
         solved_(count(forest_)) {}
 
-  LeastCut run() {
+  LeastCut run(bool only_if_easy) {
     LeastCut answer;
-    try {
-      if (method_ == Method::bottom_up) merge_frontiers();
-      if (method_ == Method::automatic) try_frontiers();
-      recorded_ = ledger_.complete() ? solved_ : count(forest_);
+    answer.stop = until_stopped([&] {
+      if (method_ != Method::left_right) try_bottom_up(only_if_easy);
+      if (only_if_easy && solved_ > 0) return;
+      // The knapsacks may take all the memory, so a large table of sets has to go.
+      if (solved_ > 0 && sets_.bytes() > pacer_.memory_limit() / 32) sets_.forget();
+      recorded_ = sets_.complete() ? solved_ : count(forest_);
       // A root's knapsack waits for the way down, where it is needed anyway.
       for (Index v = solved_ - 1; v >= 0; --v) {
-        if (forest_[v].parent != kNone && least_[v] > 0) best_part(v);
+        if (forest_[v].parent != kNone && costs_.least[v] > 0) solve_part(v, nullptr);
         finish(v);
       }
       answer.cut = cut_parts();
-    } catch (const Stopped& stopped) {
-      answer.stop = stopped.stop;
-    }
+    });
     answer.bound = proved_;
     return answer;
   }
 
  private:
   // A node with the children that have been merged into it so far. An entry's value is what its
-  // part saves against cutting all those children off.
+  // part saves against cutting all those children off, and its set holds the nodes cut from it.
   struct Partial {
     Index node;
     Frontier parts;
   };
 
-  // Notes P*(v), or a lower bound before a stopped. Only what it adds to its children's is news to
-  // the bound.
+  // Notes P*(v), or a lower bound on it. The bound has already counted that of v's children.
   void prove(Index v, std::int64_t least) {
-    least_[v] = least;
+    assert(least >= counted_[v]);
+    costs_.least[v] = least;
     proved_ += least - std::exchange(counted_[v], least);
   }
 
   void finish(Index v) {
     if (const Index parent = forest_[v].parent; parent != kNone) {
-      apart_[parent] += forest_[v].value + least_[v];
-      counted_[parent] += least_[v];
+      costs_.apart[parent] += forest_[v].value + costs_.least[v];
+      counted_[parent] += costs_.least[v];
     }
     solved_ = v;
     // The way down is still to come.
     if (v % 16 == 0) pacer_.report(forest_.size() - v, forest_.size() + forest_.size() / 4 + 1);
   }
 
-  void try_frontiers() {
-    try {
-      pacer_.within(knapsack_work(), [this] { merge_frontiers(); });
-    } catch (const Stopped& stopped) {
-      if (stopped.stop != Stop::memory) throw;
-    }
+  void finish(Index v, const Entry& best) {
+    prove(v, costs_.apart[v] - best.value);
+    boundaries_[v] = best.set;
+    finish(v);
   }
 
-  // Each node is a member of the knapsack of every ancestor within the capacity.
-  [[nodiscard]] std::size_t knapsack_work() const {
-    struct Ancestor {
-      Index node;
-      std::int64_t weight_above;
-    };
-    std::vector<Ancestor> path;
-    std::size_t work = 0;
-    for (Index v = 0; v < count(forest_); ++v) {
-      pacer_.spend();
-      while (!path.empty() && path.back().node != forest_[v].parent) path.pop_back();
-      const std::int64_t above =
-          path.empty() ? 0 : path.back().weight_above + forest_[path.back().node].weight;
-      const std::int64_t excess = above + forest_[v].weight - capacity_;
-      const auto too_far = [excess](const Ancestor& a) { return a.weight_above < excess; };
-      const auto members = path.end() - std::partition_point(path.begin(), path.end(), too_far);
-      work += kWorkPerMember * (members + 1) + (least_[v] > 0 ? kWorkPerKnapsack : 0);
-      work = std::min(work, Pacer::kUnlimited);
-      path.push_back({v, above});
-    }
-    return work;
+  void try_bottom_up(bool only_if_easy) {
+    const bool alone = method_ == Method::bottom_up;
+    const std::size_t total = alone ? Pacer::kUnlimited : knapsack_work(forest_, capacity_, pacer_);
+    const std::size_t start = pacer_.work();
+    const Stop stop = until_stopped([&] {
+      Combiner combiner(capacity_, sets_, pacer_);
+      std::vector<Partial> unfinished;
+      for (bool going = true; going && solved_ > 0;) {
+        const std::size_t easy = kEasyHeadStart + kWorkPerChainNode * forest_.size() +
+                                 kEasyWorkPerNode * (forest_.size() - solved_);
+        // It also gives up when it is on course to pass the total.
+        const std::size_t done = forest_.size() - solved_;
+        const std::size_t on_course =
+            alone ? total : kEasyHeadStart + total / 8 + total / forest_.size() * done;
+        const std::size_t allowed = only_if_easy ? std::min(easy, on_course) : on_course;
+        going = pacer_.within(allowed - std::min(allowed, pacer_.work() - start),
+                              [&] { merge_into_parent(solved_ - 1, combiner, unfinished); });
+      }
+    });
+    if (stop == Stop::time || (stop == Stop::memory && alone && !only_if_easy)) throw Stopped(stop);
   }
 
-  void merge_frontiers() {
-    Combiner combiner(capacity_, ledger_, pacer_);
-    std::vector<Partial> unfinished;
-    const auto parts_of = [&](Index v) -> Frontier& {
-      if (unfinished.empty() || unfinished.back().node != v) {
-        unfinished.push_back({v, combiner.single({forest_[v].weight, 0, v})});
+  // One step of the bottom-up algorithm. All of v's children have been merged into it.
+  void merge_into_parent(Index v, Combiner& combiner, std::vector<Partial>& unfinished) {
+    const auto parts_of = [&](Index node) -> Frontier& {
+      if (unfinished.empty() || unfinished.back().node != node) {
+        unfinished.push_back({node, combiner.single({forest_[node].weight, 0})});
       }
       return unfinished.back().parts;
     };
-    const Entry cut_off;
-    for (Index v = count(forest_) - 1; v >= 0; --v) {
-      Frontier parts = std::move(parts_of(v));
-      unfinished.pop_back();
-      const Entry best = parts.back();
-      prove(v, apart_[v] - best.value);
-      parts_[v] = best.set;
-      finish(v);
-      if (const Index parent = forest_[v].parent; parent != kNone) {
-        for (Entry& entry : parts) entry.value += forest_[v].value - best.value;
-        const auto saving = std::partition_point(parts.begin(), parts.end(),
-                                                 [](const Entry& part) { return part.value <= 0; });
-        Frontier offers = combiner.either({&cut_off, 1}, {saving, parts.end()});
-        // A part that cuts more than this loses to cutting the parent off with a known partition.
-        const std::int64_t most = least_[parent] + forest_[parent].value;
-        combiner.convolve(parts_of(parent), offers, apart_[parent] - most);
-        combiner.recycle(offers);
-      }
-      combiner.recycle(parts);
+    Frontier parts = std::move(parts_of(v));
+    unfinished.pop_back();
+    if (is_only_child(v)) v = climb_chain(v, parts, combiner);
+    const Entry best = parts.back();
+    finish(v, best);
+    if (const Index parent = forest_[v].parent; parent != kNone) {
+      for (Entry& entry : parts) entry.value += forest_[v].value - best.value;
+      const auto saving = std::partition_point(parts.begin(), parts.end(),
+                                               [](const Entry& part) { return part.value <= 0; });
+      const Entry cut_off{0, 0, v};
+      Frontier offers = combiner.either({&cut_off, 1}, {saving, parts.end()});
+      // A part that cuts more than this loses to cutting the parent off with a known partition.
+      const std::int64_t most = costs_.least[parent] + forest_[parent].value;
+      combiner.convolve(parts_of(parent), offers, costs_.apart[parent] - most);
+      combiner.recycle(offers);
     }
+    combiner.recycle(parts);
   }
 
-  // Solves the knapsack whose sets are the parts below `top`: a node that joins saves its own
-  // cost and brings that of its children. Returns the positions of the best part.
-  std::vector<Index> best_part(Index top) {
-    Knapsack problem{{}, capacity_ - forest_[top].weight};
-    std::vector<Index> members;
-    std::vector<std::int64_t> depth;
-    Index above = kNone;
-    for (Index v = top + 1; v < end_[top];) {
-      pacer_.spend();
-      const Node& node = forest_[v];
-      while (above != kNone && members[above] != node.parent) above = problem.nodes[above].parent;
-      const std::int64_t weight = node.weight + (above == kNone ? 0 : depth[above]);
-      if (weight > problem.capacity) {
-        v = end_[v];
-        continue;
+  [[nodiscard]] bool is_only_child(Index v) const {
+    return v > 0 && forest_[v].parent == v - 1 && order_.end[v] == order_.end[v - 1];
+  }
+
+  // Carries v's frontier up while v is an only child, and returns the node that it then belongs
+  // to. Each step adds the same weight and value to every entry, drops some at either end, and adds
+  // one at the light end: a monotone queue, with the two shifts kept aside.
+  Index climb_chain(Index v, Frontier& queue, Combiner& combiner) {
+    std::reverse(queue.begin(), queue.end());
+    pacer_.spend(queue.size());
+    std::size_t heaviest = 0;
+    std::int64_t weight = 0;
+    std::int64_t value = 0;
+    const auto drop_unfit = [&] {
+      queue.erase(queue.begin(), queue.begin() + static_cast<std::ptrdiff_t>(heaviest));
+      heaviest = 0;
+    };
+    for (; is_only_child(v); --v) {
+      pacer_.spend(kWorkPerChainNode);
+      const Entry best{0, queue[heaviest].value + value, queue[heaviest].set};
+      finish(v, best);
+      value += forest_[v].value - best.value;
+      while (queue.size() > heaviest && queue.back().value + value <= 0) queue.pop_back();
+      if (queue.size() == heaviest || queue.back().weight + weight > 0) {
+        if (queue.size() == queue.capacity()) {
+          drop_unfit();
+          if (2 * queue.size() >= queue.capacity()) combiner.enlarge(queue);
+        }
+        queue.push_back({-weight, -value, v});
       }
-      const std::int64_t saving = node.value + least_[v] - apart_[v];
-      problem.nodes.push_back({node.weight, saving, above, count(members)});
-      above = count(members);
-      members.push_back(v++);
-      depth.push_back(weight);
+      weight += forest_[v - 1].weight;
+      while (queue[heaviest].weight + weight > capacity_) ++heaviest;
     }
-    const std::int64_t target = std::max<std::int64_t>(apart_[top] - least_[top], 0);
-    Selection part = pacer_.muted([&] { return solve(std::move(problem), target); });
-    prove(top, std::max(apart_[top] - part.bound, counted_[top]));
+    drop_unfit();
+    std::reverse(queue.begin(), queue.end());
+    for (Entry& entry : queue) entry = {entry.weight + weight, entry.value + value, entry.set};
+    return v;
+  }
+
+  // Y5 for one node: finds P*(top), and marks the edges around its part if there is a `cut`.
+  void solve_part(Index top, Cut* cut) {
+    PartProblem problem = part_problem(order_, capacity_, costs_, top, pacer_);
+    const Selection part = pacer_.muted([&]() -> Selection {
+      if (method_ == Method::automatic) return search(std::move(problem.knapsack), {}, pacer_);
+      const std::int64_t target = std::max<std::int64_t>(costs_.apart[top] - costs_.least[top], 0);
+      const Choice best = left_right(problem.knapsack, target, {}, pacer_).value_or(Choice());
+      return {best, best.value};
+    });
+    prove(top, std::max(costs_.apart[top] - part.bound, counted_[top]));
     if (part.stop != Stop::none) throw Stopped(part.stop);
-    for (Index& id : part.best.ids) id = members[id];
-    return std::move(part.best.ids);
+    if (cut != nullptr) cut_around(order_, top, problem.members, part.best, *cut);
   }
 
-  Selection solve(Knapsack problem, std::int64_t target) {
-    problem.capacity /= divide_by_gcd(problem.nodes, &Node::weight, pacer_);
-    if (method_ == Method::automatic) return search(std::move(problem), 0, pacer_);
-    Selection part{left_right(problem, target, {}, pacer_).value_or(Choice())};
-    part.bound = part.best.value;
-    return part;
-  }
-
-  std::vector<std::uint8_t> cut_parts() {
-    std::vector<std::uint8_t> cut(forest_.size(), 1);
-    std::vector<Index> part;
+  Cut cut_parts() {
+    Cut cut(forest_.size());
+    std::vector<std::int64_t> weights;
+    if (recorded_ > 0) weights = subtree_weights(forest_);
+    std::vector<Index> boundary;
     for (Index top = 0; top < count(forest_); ++top) {
+      if (forest_[top].parent == kNone) cut[top] = 1;
       if (cut[top] == 0) continue;
-      part.clear();
       if (top >= recorded_) {
-        ledger_.expand(parts_[top], part, pacer_);
-      } else {
-        part = best_part(top);
+        boundary.clear();
+        sets_.expand(boundaries_[top], boundary, pacer_);
+        for (const Index v : boundary) cut[v] = 1;
+      } else if (weights[top] > capacity_) {
+        solve_part(top, &cut);
       }
-      for (const Index v : part) cut[v] = v == top ? 1 : 0;
     }
     return cut;
   }
 
+  const Preorder& order_;
   const Forest& forest_;
-  const std::vector<Index>& end_;
   std::int64_t capacity_;
   Method method_;
   Pacer& pacer_;
-  std::vector<std::int64_t> least_;    // P*(v) once v is solved, and an upper bound before
-  std::vector<std::int64_t> apart_;    // the cost of cutting off all of v's solved children
+  SubtreeCosts
+      costs_;  // `least` is an upper bound until v is solved; `apart` counts solved children
   std::vector<std::int64_t> counted_;  // how much of P*(v) is in proved_
-  std::vector<Record> parts_;          // the best part that has v on top
-  Ledger ledger_;
+  std::vector<SetId> boundaries_;      // the nodes cut from the best part that has v on top
+  SetTable sets_;
   std::int64_t proved_ = 0;
   Index solved_;        // the first position that is solved
-  Index recorded_ = 0;  // the first position whose best part is in the ledger
+  Index recorded_ = 0;  // the first position whose boundary is in the table
 };
 
 }  // namespace
 
 LeastCut least_cut(const Preorder& order, std::int64_t capacity, std::vector<std::int64_t> ceilings,
                    Method method, Pacer& pacer) {
-  return Partitioner(order, capacity, std::move(ceilings), method, pacer).run();
+  return Partitioner(order, capacity, std::move(ceilings), method, pacer).run(false);
+}
+
+LeastCut least_cut_if_easy(const Preorder& order, std::int64_t capacity,
+                           std::vector<std::int64_t> ceilings, Method method, Pacer& pacer) {
+  return Partitioner(order, capacity, std::move(ceilings), method, pacer).run(true);
+}
+
+// Each node is a member of the knapsack of every such ancestor within the capacity.
+std::size_t knapsack_work(const Forest& forest, std::int64_t capacity, Pacer& pacer) {
+  struct Ancestor {
+    Index node;
+    Index overweight;  // how many subtrees do not fit whole, from the root down to this one
+    std::int64_t weight_above;
+  };
+  const std::vector<std::int64_t> weights = subtree_weights(forest);
+  std::vector<Ancestor> path;
+  std::size_t work = 0;
+  for (Index v = 0; v < count(forest); ++v) {
+    pacer.spend();
+    while (!path.empty() && path.back().node != forest[v].parent) path.pop_back();
+    const Ancestor parent = path.empty() ? Ancestor{kNone, 0, 0} : path.back();
+    const std::int64_t above = path.empty() ? 0 : parent.weight_above + forest[parent.node].weight;
+    const std::int64_t excess = above + forest[v].weight - capacity;
+    const auto too_far = [excess](const Ancestor& a) { return a.weight_above < excess; };
+    const auto far = std::partition_point(path.begin(), path.end(), too_far) - path.begin();
+    const auto tops = std::max<std::ptrdiff_t>(parent.overweight - far, 0);
+    const bool overweight = weights[v] > capacity;
+    work += kWorkPerMember * (tops + 1) + (overweight ? kWorkPerKnapsack : 0);
+    work = std::min(work, Pacer::kUnlimited / 2);
+    path.push_back({v, parent.overweight + static_cast<Index>(overweight), above});
+  }
+  return work;
 }
 
 }  // namespace addsup::trees

@@ -1,6 +1,10 @@
 // Tree partition: cut edges of least total value so that every connected part weighs at most the
 // capacity. The entry point for callers, exactly or within eps.
 //
+// Small parts are found at once by the bottom-up algorithm. For large ones, rounds of the path
+// relaxation give a bound and a good partition, and contract the edges that need never be cut,
+// before an exact algorithm gets what is left.
+//
 // The approximation scheme is that of Johnson and Niemi, section 5. The paper's last pass allows
 // too small a cut for values that are rounded up, and can fail. Ours rounds down, so a known
 // partition always stays within the pass's limit, and each pass proves a lower bound.

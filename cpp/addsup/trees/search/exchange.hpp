@@ -1,23 +1,22 @@
-// A heuristic that fills the capacity closely, which is all that is left to do when values follow
-// weights. A sweep needs about R states a row to land on one weight among R; this meets in the
-// middle and needs about the square root.
+// Local search: the best exchange among the nodes that can join or leave a closed set on their own.
 //
-// It takes the nodes that can join or leave a closed set on their own. The changes that lose least
-// at the price are dealt to two lists of undominated combinations, every other change enters one
-// list singly, and one scan finds the best pair.
+// Those nodes are the items of a plain knapsack. Where values follow weights, all that is left to
+// do is to fill the capacity closely, and the plain solver does that with far fewer states than a
+// sweep. If no node needs another, the exchange is the whole problem.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
-#include "addsup/trees/relaxation.hpp"
+#include "addsup/trees/plain/plain.hpp"
 
 namespace addsup::trees {
 
-// A closed set that fits and is at least as good as `taken`, which must be such a set. Takes
-// O(n log n) time and about `work` units besides.
-Choice exchange(const Knapsack& problem, std::vector<std::uint8_t> taken, Price price,
-                std::size_t work, Pacer& pacer);
+// `taken` flags a closed set, which may be too heavy; there is no answer if no exchange mends that.
+// The bound is on the sets that an exchange can reach.
+std::optional<PlainAnswer> exchange(const Knapsack& problem, const std::vector<std::uint8_t>& taken,
+                                    PlainGoal goal, std::size_t allowance, Pacer& pacer);
 
 }  // namespace addsup::trees

@@ -5,27 +5,30 @@
 #include <queue>
 #include <utility>
 
-#include "addsup/trees/search/region.hpp"
+#include "addsup/trees/search/subproblem.hpp"
 
 namespace addsup::trees {
 namespace {
 
-// Branches get this much work for each unit that the whole problem gets.
+// Branches get this much work for each unit that the whole problem gets: where there is a node to
+// branch on, they nearly always finish first.
 constexpr std::size_t kBranchShare = 4;
+// A sweep that is cut short is wasted, so the first allowance lets any small one finish.
 constexpr std::size_t kLeastAllowance = std::size_t{1} << 16;
 constexpr double kProgressPerRound = 0.15;
 
 // Best-first branch and bound. A waiting branch is only its decisions, so memory stays O(n).
 class Branches {
  public:
-  Branches(const Region& whole, Index pivot, bool counting, Incumbent& incumbent, Pacer& pacer)
-      : base_(whole.problem()), counting_(counting), incumbent_(incumbent), pacer_(pacer) {
+  Branches(const Subproblem& whole, Index node, bool side_bounds, Incumbent& incumbent,
+           Pacer& pacer)
+      : base_(whole.problem()), side_bounds_(side_bounds), incumbent_(incumbent), pacer_(pacer) {
     const Forest& forest = base_.open.nodes;
     for (Index v = 0; v < count(forest); ++v) {
       if (forest[v].id >= count(position_)) position_.resize(forest[v].id + 1);
       position_[forest[v].id] = v;
     }
-    split({whole.bound(), kNone}, pivot);
+    split({whole.bound(), kNone}, node);
   }
 
   [[nodiscard]] std::size_t size() const { return base_.open.nodes.size(); }
@@ -41,18 +44,19 @@ class Branches {
       waiting_.pop();
       active_ = true;
       if (current_.bound < incumbent_.target()) {
-        incumbent_.concede(current_.bound);
+        incumbent_.prune(current_.bound);
         return close();
       }
-      region_.emplace(apply(current_.decision), current_.bound, counting_, incumbent_, pacer_);
+      subproblem_.emplace(apply(current_.decision), current_.bound, side_bounds_, incumbent_,
+                          pacer_);
     }
-    if (region_) work_on(*region_, allowance);
+    if (subproblem_) work_on(*subproblem_, allowance);
   }
 
  private:
   struct Decision {
     Index position;
-    Fate fate;
+    Fixing fixing;
     Index previous;
   };
 
@@ -64,87 +68,84 @@ class Branches {
     }
   };
 
-  void work_on(Region& region, std::size_t allowance) {
-    if (!region.tighten()) return close();
-    current_.bound = region.bound();
+  void work_on(Subproblem& subproblem, std::size_t allowance) {
+    if (!subproblem.tighten()) return close();
+    current_.bound = subproblem.bound();
     const bool fresh = !std::exchange(searched_, true);
-    if (const std::optional<Index> pivot = region.pivot()) {
-      split(current_, *pivot);
+    if (const std::optional<Index> node = subproblem.branching_node()) {
+      split(current_, *node);
       return close();
     }
     if (fresh && !waiting_.empty() && current_.bound < waiting_.top().bound) {
       waiting_.push(current_);
       return close();
     }
-    pacer_.within(allowance, [&] { region.search_core(); });
+    pacer_.within(allowance, [&] { subproblem.search_core(); });
   }
 
   void close() {
-    region_.reset();
+    subproblem_.reset();
     active_ = searched_ = false;
   }
 
-  void split(Branch branch, Index pivot) {
-    for (const Fate fate : {Fate::dropped, Fate::taken}) {
+  void split(Branch branch, Index node) {
+    for (const Fixing fixing : {Fixing::out, Fixing::in}) {
       waiting_.push({branch.bound, count(decisions_)});
-      decisions_.push_back({position_[pivot], fate, branch.decision});
+      decisions_.push_back({position_[node], fixing, branch.decision});
     }
-    pacer_.require_memory(decisions_.size() * (sizeof(Decision) + sizeof(Branch)));
+    // The sweeps may take all the memory of the tables, so these get the share of small ones.
+    pacer_.require_memory(64 * decisions_.size() * (sizeof(Decision) + sizeof(Branch)));
   }
 
   [[nodiscard]] Reduced apply(Index decision) const {
-    Fates fates(base_.open.nodes.size());
+    Fixings fixings(base_.open.nodes.size());
     for (; decision != kNone; decision = decisions_[decision].previous) {
-      fates[decisions_[decision].position] = decisions_[decision].fate;
+      fixings[decisions_[decision].position] = decisions_[decision].fixing;
     }
-    propagate(base_.open.nodes, fates, pacer_);
-    Reduced reduced = settled_copy(base_.open, fates, pacer_);
+    propagate(base_.open.nodes, fixings, pacer_);
+    Reduced reduced = reduced_copy(base_.open, fixings, pacer_);
     reduced.taken.add(base_.taken);
     return reduced;
   }
 
   Reduced base_;
-  bool counting_;
+  bool side_bounds_;
   Incumbent& incumbent_;
   Pacer& pacer_;
   std::vector<Index> position_;  // in base_, by id
   std::vector<Decision> decisions_;
   std::priority_queue<Branch> waiting_;
   Branch current_;
-  std::optional<Region> region_;
+  std::optional<Subproblem> subproblem_;
   bool active_ = false;
   bool searched_ = false;
 };
 
 class Search {
  public:
-  Search(Knapsack problem, double eps, bool counting, Pacer& pacer)
-      : ceiling_(positive_value(problem.nodes)),
-        counting_(counting),
+  Search(Knapsack problem, SearchStart start, bool side_bounds, Pacer& pacer)
+      : bound_(std::min(start.known.bound, positive_value(problem.nodes))),
+        side_bounds_(side_bounds),
         pacer_(pacer),
-        incumbent_(eps),
-        whole_({std::move(problem), {}}, ceiling_, counting, incumbent_, pacer) {}
+        incumbent_(start.eps),
+        whole_({std::move(problem), {}}, bound_, side_bounds, incumbent_, pacer) {
+    incumbent_.offer(start.known.best);
+    if (start.plain_tried) whole_.skip_plain_attempt();
+  }
 
   Selection run(std::size_t allowance) {
-    Stop stop = Stop::none;
-    try {
-      pacer_.within(allowance, [this] {
-        share_work();
-        finished_ = true;
-      });
-    } catch (const Stopped& stopped) {
-      stop = stopped.stop;
-    }
-    lower_ceiling(finished_ ? 0 : whole_.bound());
-    if (branches_) lower_ceiling(branches_->bound());
-    return {incumbent_.release(), ceiling_, stop};
+    const Stop stop =
+        until_stopped([&] { finished_ = pacer_.within(allowance, [this] { share_work(); }); });
+    tighten_bound(finished_ ? 0 : whole_.bound());
+    if (branches_) tighten_bound(branches_->bound());
+    return {incumbent_.release(), bound_, stop};
   }
 
  private:
   // Takes a bound on all the sets that are still open.
-  void lower_ceiling(std::int64_t open) {
-    const Int128 bound = std::max<Int128>(open, incumbent_.conceded());
-    if (bound < ceiling_) ceiling_ = static_cast<std::int64_t>(bound);
+  void tighten_bound(std::int64_t open) {
+    const Int128 bound = std::max<Int128>(open, incumbent_.pruned_bound());
+    if (bound < bound_) bound_ = static_cast<std::int64_t>(bound);
   }
 
   void share_work() {
@@ -171,31 +172,29 @@ class Search {
   }
 
   // Each branch costs a pass over the problem that they started from, so they start again once
-  // most of that has been settled.
+  // most of that has been fixed.
   void start_branches() {
     if (branches_ && branches_->size() < 3 * whole_.problem().open.nodes.size()) return;
-    const std::optional<Index> pivot = whole_.pivot();
-    if (!pivot) return;
-    if (branches_) lower_ceiling(branches_->bound());
-    branches_.emplace(whole_, *pivot, counting_, incumbent_, pacer_);
+    const std::optional<Index> node = whole_.branching_node();
+    if (!node) return;
+    if (branches_) tighten_bound(branches_->bound());
+    branches_.emplace(whole_, *node, side_bounds_, incumbent_, pacer_);
     stalled_ = false;
   }
 
   // The branches may get by with less memory than the whole.
   void search_whole(std::size_t allowance) {
-    try {
-      pacer_.within(allowance, [this] { whole_.search_core(); });
-    } catch (const Stopped& stopped) {
-      if (stopped.stop != Stop::memory || !branches_) throw;
-      stalled_ = true;
-    }
+    const Stop stop =
+        until_stopped([&] { pacer_.within(allowance, [this] { whole_.search_core(); }); });
+    stalled_ = stop == Stop::memory && branches_;
+    if (stop != Stop::none && !stalled_) throw Stopped(stop);
   }
 
-  std::int64_t ceiling_;
-  bool counting_;
+  std::int64_t bound_;
+  bool side_bounds_;
   Pacer& pacer_;
   Incumbent incumbent_;
-  Region whole_;
+  Subproblem whole_;
   std::optional<Branches> branches_;
   bool stalled_ = false;
   bool finished_ = false;
@@ -203,12 +202,15 @@ class Search {
 
 }  // namespace
 
-Selection search(Knapsack problem, double eps, Pacer& pacer) {
-  return Search(std::move(problem), eps, true, pacer).run(Pacer::kUnlimited);
+Selection search(Knapsack problem, SearchStart start, Pacer& pacer) {
+  return Search(std::move(problem), std::move(start), true, pacer).run(Pacer::kUnlimited);
 }
 
 Selection search_briefly(Knapsack problem, std::size_t allowance, Pacer& pacer) {
-  return pacer.muted([&] { return Search(std::move(problem), 0, false, pacer).run(allowance); });
+  Selection found =
+      pacer.muted([&] { return Search(std::move(problem), {}, false, pacer).run(allowance); });
+  if (found.stop == Stop::time) throw Stopped(Stop::time);
+  return found;
 }
 
 }  // namespace addsup::trees

@@ -1,11 +1,15 @@
-// One part of the automatic search: the sets that agree with some settled nodes.
+// One subproblem of the branch and bound: the sets that agree with some fixed nodes.
 //
-// A region alternates two moves. Tightening settles every node whose margin exceeds the gap to the
-// target. A core round settles the others too, but for the few of least margin, and sweeps those
-// for a better incumbent. The core grows until it is all that is open, which ends the region.
-// Each time the rounds have grown costly, it also tries exchanges and the cardinality bound.
+// The incumbent is the best set so far, and the target the least value that is still sought. The
+// gap is the bound less the target, and the core the free nodes of least reduced cost.
 //
-// Invariant: a set of the region is still open, or is worth at most what the incumbent conceded.
+// A subproblem alternates two moves. Tightening fixes every node whose reduced cost exceeds the
+// gap. A core round fixes all but the core for the time being, and sweeps that for a better
+// incumbent. The core grows until it is all that is free, which ends the subproblem. Each time the
+// rounds have grown costly, it also tries exchanges and the side bounds: overhead.hpp and
+// cardinality.hpp.
+//
+// Invariant: a set of the subproblem is still open, or is worth at most the pruned bound.
 #pragma once
 
 #include <cstdint>
@@ -21,12 +25,13 @@ class Incumbent {
   explicit Incumbent(double eps) : eps_(eps) {}
 
   [[nodiscard]] std::int64_t value() const { return best_.value; }
+  [[nodiscard]] double eps() const { return eps_; }
   [[nodiscard]] std::int64_t slack() const { return tolerance(eps_, best_.value); }
   // Sets worth less may be discarded.
   [[nodiscard]] Int128 target() const { return Int128{best_.value} + slack() + 1; }
-  [[nodiscard]] Int128 conceded() const { return std::max<Int128>(conceded_, best_.value); }
+  [[nodiscard]] Int128 pruned_bound() const { return std::max<Int128>(pruned_, best_.value); }
 
-  void concede(Int128 value) { conceded_ = std::max(conceded_, value); }
+  void prune(Int128 value) { pruned_ = std::max(pruned_, value); }
 
   // Offers the union of disjoint sets.
   template <class... Choices>
@@ -42,28 +47,31 @@ class Incumbent {
  private:
   double eps_;
   Choice best_;
-  Int128 conceded_ = 0;
+  Int128 pruned_ = 0;
 };
 
-class Region {
+class Subproblem {
  public:
-  // `counting` allows the cardinality bound, whose own search must do without.
-  Region(Reduced problem, std::int64_t bound, bool counting, Incumbent& incumbent, Pacer& pacer)
+  // The searches that the side bounds start must do without `side_bounds`.
+  Subproblem(Reduced problem, std::int64_t bound, bool side_bounds, Incumbent& incumbent,
+             Pacer& pacer)
       : problem_(std::move(problem)),
         bound_(bound),
-        counting_(counting),
+        side_bounds_(side_bounds),
         incumbent_(incumbent),
         pacer_(pacer) {}
 
-  // Returns whether the region may still hold a set that reaches the target. The other moves
+  // Returns whether the subproblem may still hold a set that reaches the target. The other moves
   // need a call that returned true.
   bool tighten();
 
   void search_core();
 
+  void skip_plain_attempt() { plain_tried_ = true; }
+
   // The id of a node to branch on, if the relaxation takes a fraction of a large subtree. The
   // bound is then weak, and stays so until that subtree is split.
-  [[nodiscard]] std::optional<Index> pivot() const;
+  [[nodiscard]] std::optional<Index> branching_node() const;
 
   [[nodiscard]] const Reduced& problem() const { return problem_; }
   // Of the sets that are still open.
@@ -72,20 +80,23 @@ class Region {
  private:
   [[nodiscard]] Index size() const { return count(problem_.open.nodes); }
   [[nodiscard]] std::int64_t open_target() const;
-  bool settle_if_many(const Fates& fates);
+  bool reduce_if_worthwhile(const Fixings& fixings);
+  [[nodiscard]] bool is_plain() const;
+  void improve(const std::vector<std::uint8_t>& start, std::size_t allowance);
   void strengthen();
-  [[nodiscard]] Fates fates_outside_core() const;
+  [[nodiscard]] Fixings fixings_outside_core() const;
   Int128 sweep(const Knapsack& core, const Choice& around);
 
   Reduced problem_;
   std::int64_t bound_;
-  bool counting_;
+  bool side_bounds_;
   Incumbent& incumbent_;
   Pacer& pacer_;
   Relaxation relaxation_;
   Rounded rounded_;
   bool relaxed_ = false;
   bool exhausted_ = false;
+  bool plain_tried_ = false;
   std::size_t core_work_ = 0;
   std::size_t strengthened_at_ = 0;  // the core work at the last call of strengthen
   Index core_ = 16;
