@@ -53,7 +53,7 @@ CALLS = {
     "tree_partition": lambda c, x: addsup.tree_partition(c([-1, 0, 0, 1]), c([1] * 4), c(x), 2),
     "subset_sum": lambda c, x: addsup.subset_sum(c(x), 12, copies=c([1, 2, 1, 1])),
     "find_subsets": lambda c, x: addsup.find_subsets(c(x), 11, tolerance=1),
-    "reconcile": lambda c, x: addsup.reconcile(c([4, 6.25, 13]), c(x)),
+    "reconcile": lambda c, x: addsup.reconcile(c([4.0, 6.25, 13.0]), c(x)),
     "best_chain": lambda c, x: addsup.best_chain(c(x), c([10, 12])),
 }
 # Each takes a table.
