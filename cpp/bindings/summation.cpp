@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <cstring>
 #include <optional>
 #include <stdexcept>
 
@@ -342,7 +343,35 @@ void bind_running(py::module_& module) {
       "times"_a, "duration"_a);
 }
 
+// Numbers hashable objects by first appearance. Returns their codes, and a dict of each distinct
+// one with its code.
+py::tuple number_objects(const py::array& keys) {
+  require(keys.dtype().kind() == 'O' && keys.ndim() == 1, "expected a vector of objects");
+  Integers codes(keys.shape(0));
+  const auto to = mutable_view(codes);
+  const py::dict numbers;
+  const auto* const first = static_cast<const char*>(keys.data());
+  const py::ssize_t step = keys.strides(0);
+  for (std::size_t k = 0; k < to.size(); ++k) {
+    if (k % (1 << 14) == 0 && PyErr_CheckSignals() != 0) throw py::error_already_set();
+    PyObject* item = nullptr;
+    std::memcpy(static_cast<void*>(&item), first + static_cast<py::ssize_t>(k) * step,
+                sizeof(void*));
+    // A key's own __hash__ or __eq__ could take it out of the array.
+    const auto key = py::reinterpret_borrow<py::object>(item != nullptr ? item : Py_None);
+    if (PyObject* const code = PyDict_GetItemWithError(numbers.ptr(), key.ptr())) {
+      to[k] = PyLong_AsLongLong(code);
+      continue;
+    }
+    if (PyErr_Occurred() != nullptr) throw py::error_already_set();
+    to[k] = static_cast<std::int64_t>(numbers.size());
+    numbers[key] = to[k];
+  }
+  return py::make_tuple(codes, numbers);
+}
+
 void bind_groups(py::module_& module) {
+  module.def("number_objects", &number_objects, "keys"_a);
   module.def(
       "reduce_groups",
       [](const py::tuple& terms, const Integers& codes, std::int64_t first, py::ssize_t groups,

@@ -116,9 +116,9 @@ def _by_group(x: object, groups: object, goal: Goal, skipna: bool) -> tuple[Arra
     )
     if goal.fewest:
         goal.warn_if_too_few(gather(counts, picked))
-    keys = gather(coding.keys, picked)
+    keys, levels = coding.distinct(picked)
     answers = gather(join_parts(list(parts), values.dtype), picked)
-    return keys, given.relabel(data.labels.reduced((), values.ndim), keys).attach(answers)
+    return keys, given.relabel(data.labels.reduced((), values.ndim), keys, levels).attach(answers)
 
 
 def _of_floats(terms: Terms, coding: Coding, goal: Goal) -> tuple[Array, tuple[Integers, Mask]]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
-from collections import defaultdict
+import math
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,11 +12,14 @@ import numpy as np
 from addsup._arrays import native
 from addsup._core import summation as core
 from addsup._input import Keys
-from addsup._input.labels import NO_LABELS
+from addsup._input.data import objects
 from addsup._optional import is_missing
 from addsup._types import Array, Foreign, Integers
 
 _MOST_AT_ONCE = 2**19
+
+# The distinct objects in one column of keys, and where that of each group stands among them.
+Level = tuple[Array, Integers]
 
 
 class Coding(NamedTuple):
@@ -26,13 +29,22 @@ class Coding(NamedTuple):
     keys: Array
     first: int = 0
     order: Integers | None = None  # what sorts the keys, unless they are sorted
+    levels: Sequence[Level] = ()  # for keys of several columns, which `keys` only counts
+
+    def distinct(self, picked: Integers) -> tuple[Array, list[Level]]:
+        """Return the keys with these codes, and the same by column if they are tuples."""
+        levels = [(values, gather(places, picked)) for values, places in self.levels]
+        if not levels:
+            return gather(self.keys, picked), levels
+        parts = (values[places].tolist() for values, places in levels)
+        return np.fromiter(zip(*parts, strict=True), object, len(picked)), levels
 
 
 def encode(groups: Keys) -> Coding:
     """Number the keys. All missing keys form one group, which sorts last."""
-    if groups.is_tuple:
+    if groups.is_tuple and groups.columns:
         return _encode_columns(groups)
-    if (categories := groups.columns[0].categories) is not None:
+    if groups.columns and (categories := groups.columns[0].categories) is not None:
         return Coding(native(groups.columns[0].values, np.int64), categories)
     return _encode_vector(groups.array())
 
@@ -50,12 +62,35 @@ def _encode_columns(groups: Keys) -> Coding:
         combined += coding.codes
         span *= len(coding.keys)
     codes, firsts = _number(combined)
-    distinct = groups._replace(labels=NO_LABELS).take(firsts)
-    ranks = [_ranks(coding)[coding.codes[firsts] - coding.first] for coding in codings]
-    order = np.lexsort([np.arange(len(firsts)), *reversed(ranks)])
-    missing = distinct.missing()
+    levels, missing = [], np.zeros(len(firsts), bool)
+    for column, coding in zip(groups.columns, codings, strict=True):
+        ranks = _ranks(coding)[coding.codes[firsts] - coding.first]
+        rows = np.full(len(coding.keys), -1)
+        rows[ranks] = firsts
+        used = rows >= 0
+        level = groups._replace(
+            columns=[column.take(rows[used])], size=int(used.sum()), is_tuple=False
+        )
+        places = (np.cumsum(used) - 1)[ranks]
+        levels.append((objects(level.tolist()), places))
+        missing |= level.missing()[places]
+    order = _by_levels(levels)
     order = np.concatenate([order[~missing[order]], np.flatnonzero(missing)])
-    return Coding(codes, distinct.array(), 0, order)
+    return Coding(codes, firsts, 0, order, levels)
+
+
+def _by_levels(levels: list[Level]) -> Integers:
+    """Return what sorts distinct tuples, whose parts are in order within each level."""
+    sizes, columns = [len(values) for values, _ in levels], [places for _, places in levels]
+    if not 0 < (span := math.prod(sizes)) < 2**63 or len(sizes) >= 32:
+        return np.lexsort(columns[::-1])
+    places = np.asarray(np.ravel_multi_index(columns, sizes))
+    # Where one combination in eight occurs, a table of them all is quicker than a sort.
+    if span > 8 * len(places):
+        return _sorting(places)
+    table = np.full(span, -1)
+    table[places] = np.arange(len(places))
+    return table[table >= 0]
 
 
 def _ranks(coding: Coding) -> Integers:
@@ -116,18 +151,11 @@ def gather(array: Array, places: Integers) -> Array:
 
 
 def _encode_objects(keys: Array) -> Coding:
-    numbers: defaultdict[Foreign, int] = defaultdict(itertools.count().__next__)
-    codes = np.empty(len(keys), np.int64)
     try:
-        # In pieces, so that Ctrl-C is heard.
-        for start in range(0, len(keys), _MOST_AT_ONCE):
-            piece = keys[start : start + _MOST_AT_ONCE].tolist()
-            codes[start : start + len(piece)] = np.fromiter(
-                map(numbers.__getitem__, piece), np.int64, len(piece)
-            )
+        codes, numbers = core.number_objects(keys)
     except TypeError as error:
         raise TypeError(f"groups must hold hashable keys: {error}") from None
-    distinct = list(numbers)
+    distinct: list[Foreign] = list(numbers)
     gaps = {k: gap for k, key in enumerate(distinct) if (gap := _with_gaps(key)) is not key}
     missing = sorted({*gaps, *([numbers[None]] if None in numbers else [])})
     if missing:
