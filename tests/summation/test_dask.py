@@ -120,7 +120,9 @@ def test_other_kinds_of_array():
     assert addsup.sum(x[x > 1]).compute() == addsup.sum(x[:0]).compute() == 0
     assert addsup.mean(x[x > 0]).compute() == addsup.sum(x[0]).compute() == 0.1
     assert addsup.sum(da.full(4, 2**62, chunks=1)).compute() == 2**64
-    assert addsup.sum(da.from_array(np.array([Decimal("0.1")] * 3), 2)).compute() == Decimal("0.3")
+    tenths = da.from_array(np.array([Decimal("0.1")] * 3), 2)
+    assert repr(addsup.sum(tenths).compute()) == "Decimal('0.3')"
+    assert addsup.var(tenths, keepdims=True).compute().tolist() == [0]
     masked = da.ma.masked_less(da.arange(6.0, chunks=2).reshape(3, 2), 3)
     assert addsup.mean(masked, 1).compute().tolist() == [None, 3, 4.5]
     with pytest.raises(addsup.LimitError, match="int64"):

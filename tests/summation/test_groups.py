@@ -51,6 +51,15 @@ def test_every_type_of_key(dtype):
     check(sample("normal", 300), (np.arange(300) * 7 % 11).astype(dtype))
 
 
+@pytest.mark.parametrize("kind", ["normal", "ties", "holes"])
+def test_neighbouring_rows_in_the_same_or_other_groups(kind):
+    x, groups = sample(kind, 3001), np.random.default_rng(0).integers(-20, 20, 3001)
+    check(x, groups)
+    keep = ~np.isnan(x)
+    found = addsup.group_mean(x, groups, skipna=True)[1]
+    assert_same(found, addsup.group_mean(x[keep], groups[keep])[1])
+
+
 def test_groups_do_not_disturb_each_other():
     _, sums = addsup.group_sum([math.inf, 10, 1e300, 1e-13, 1e300], [0, 0, 1, 2, 1])
     assert sums.tolist() == [math.inf, 2e300, 1e-13]

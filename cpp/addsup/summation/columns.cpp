@@ -9,6 +9,7 @@
 
 #include "addsup/summation/certify_kernel.hpp"
 #include "addsup/summation/estimate_kernel.hpp"
+#include "addsup/summation/gaps_kernel.hpp"
 
 namespace addsup::summation {
 namespace {

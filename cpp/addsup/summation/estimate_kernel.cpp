@@ -226,17 +226,6 @@ template <class T>
   collect<Care::quick>(to.second, total.second, nothing());
 }
 
-inline void lower(double* counts, std::size_t left, LaneBits marks) {
-  const Lanes before = read_some(counts, left, 0);
-  write_some(counts, left, marks != 0 ? before - 1 : before);
-}
-
-inline std::size_t total_of(LaneBits counts) {
-  std::size_t total = 0;
-  for (std::size_t k = 0; k < kLanes; ++k) total += counts[k];
-  return total;
-}
-
 }  // namespace
 
 void add_run(Estimate& to, std::span<const double> x, Care care) {
@@ -273,33 +262,6 @@ Split split_products(std::span<const float> x, const float* y, double* rounded, 
 }
 
 void add_estimate(Estimate& to, const Estimate& other) { join(to, other); }
-
-std::size_t blank_nans(std::span<double> x, double gap, double* counts) {
-  LaneBits found{};
-  for (std::size_t i = 0; i < x.size(); i += kLanes) {
-    const std::size_t left = x.size() - i;
-    const Lanes values = read_some(&x[i], left, 0);
-    const LaneBits nan = values != values;
-    found -= nan;
-    write_some(&x[i], left, nan != 0 ? simd::broadcast(gap) : values);
-    if (counts != nullptr) lower(counts + i, left, nan);
-  }
-  return total_of(found);
-}
-
-std::size_t fill_gaps(std::span<double> x, const double* present, const double* fills,
-                      std::size_t fill_step, double* counts) {
-  LaneBits found{};
-  for (std::size_t i = 0; i < x.size(); i += kLanes) {
-    const std::size_t left = x.size() - i;
-    const LaneBits gap = read_some(present + i, left, 1) < 1;
-    const Lanes fill = fill_step == 0 ? simd::broadcast(*fills) : read_some(fills + i, left, 0);
-    found -= gap;
-    write_some(&x[i], left, gap != 0 ? fill : read_some(&x[i], left, 0));
-    if (counts != nullptr) lower(counts + i, left, gap);
-  }
-  return total_of(found);
-}
 
 // Only the two running totals are serial; what each step lost is found in lanes afterwards.
 bool add_prefixes(Estimate& to, std::span<const double> x, Format format, double* out) {

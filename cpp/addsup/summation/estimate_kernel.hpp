@@ -32,15 +32,6 @@ ADDSUP_DECLARE_KERNELS(
                          double* errors);
     Split split_products(std::span<const float> x, const float* y, double* rounded, double* errors);
 
-    // Turns each NaN into `gap`, lowers its entry of `counts` if given, and returns how many there
-    // were.
-    std::size_t blank_nans(std::span<double> x, double gap, double* counts);
-
-    // Where present[k] is below 1, sets x[k] to fills[k * fill_step] and lowers counts[k] if given.
-    // The step is 0 or 1. Returns how many there were.
-    std::size_t fill_gaps(std::span<double> x, const double* present, const double* fills,
-                          std::size_t fill_step, double* counts);
-
     // Rounds each prefix of x, counted on from `to`, into `out`. Writes NaN where a prefix is open,
     // and returns whether none was.
     bool add_prefixes(Estimate& to, std::span<const double> x, Format format, double* out);)

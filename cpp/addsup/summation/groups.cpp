@@ -53,7 +53,7 @@ std::vector<std::size_t> estimate(const Grouping& job, std::span<double> out,
   std::vector<std::size_t> open;
   for (std::size_t k = 0; k < groups.size(); ++k, pacer.poll()) {
     const Group& group = groups[k];
-    counts[k] = std::signbit(group.count) ? -1 : static_cast<std::int64_t>(group.count);
+    counts[k] = group.tally == 0 ? -1 : group.tally / 2;
     if (counts[k] <= 0) {
       out[k] = is_total(job.measure.statistic) ? 0 : kNaN;
       continue;

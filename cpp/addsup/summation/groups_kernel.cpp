@@ -21,7 +21,8 @@ bool add_to_groups(std::span<Group> groups, std::span<const double> x, const dou
     const std::uint64_t code = static_cast<std::uint64_t>(codes[i]) - offset;
     if (code >= groups.size()) return false;
     add<Care::tight>(groups[code].total, x[i]);
-    groups[code].count += present == nullptr ? 1 : present[i];
+    const std::int64_t counted = present == nullptr ? 1 : static_cast<std::int64_t>(present[i]);
+    groups[code].tally = (groups[code].tally + 2 * counted) | 1;
   }
   return true;
 }

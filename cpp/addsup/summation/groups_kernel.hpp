@@ -12,7 +12,9 @@ namespace addsup::summation {
 // Aligned so that none straddles a cache line.
 struct alignas(32) Group {
   Estimate total;
-  double count = -0.0;  // of values that are no gap; a gap adds +0, so -0 means no row at all
+  // Twice the number of values that are no gap, plus one if there is any row. Were this a double,
+  // the compiler would store all four fields at once, and each row would wait for the last doubt.
+  std::int64_t tally = 0;
 };
 
 // present[k] is 0 for a gap and else 1; without it there are none. Returns false, and stops, at a

@@ -64,7 +64,10 @@ class Rounder {
       care_ = Care::tight;
       certified = estimate(columns, base, side);
     }
-    if (certified && terms_ > 0 && !job_.source.skips() && side.step.out == 1) {
+    const bool any_empty =
+        terms_ == 0 || (job_.source.skips() &&
+                        std::count(table.counts.begin(), table.counts.begin() + width, 0.0) > 0);
+    if (certified && !any_empty && side.step.out == 1) {
       std::copy_n(table.values.begin(), width, &out_[base.out]);
       return;
     }

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "addsup/summation/estimate_kernel.hpp"
+#include "addsup/summation/gaps_kernel.hpp"
 
 namespace addsup::summation {
 namespace {

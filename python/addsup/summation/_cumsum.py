@@ -94,7 +94,7 @@ class _Running(NamedTuple):
 
     def _terms(self, data: object) -> Terms:
         terms = read_terms(data, "x", self.skipna, self.goal.printed)
-        return terms._replace(values=terms.filled(), mask=None)
+        return terms if terms.mask is None else terms._replace(values=terms.filled(), mask=None)
 
     def _part(self, terms: Terms, before: Partials | None) -> Array:
         values, axis = terms.values, self.axis

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +82,7 @@ class _Job(NamedTuple):
         answers = answers.reshape(kept_shape(answers.shape, axis, keepdims))
         return answers[()] if answers.ndim == 0 else declared(answers, self.dtype)
 
-    def reduce_whole(self, chunks: Foreign, weights: Foreign = None) -> Array:
+    def reduce_whole(self, keepdims: bool, chunks: Foreign, weights: Foreign = None) -> Foreign:
         """Take all the chunks behind some answers at once, with the summed axes made one."""
         chunks = _flattened(chunks)
         if weights is not None:
@@ -92,7 +93,9 @@ class _Job(NamedTuple):
         terms, factors, masked = self.read(self._lined_up(chunks), weights)
         last = (terms.values.ndim - 1,)
         answers = declared(reduce(terms, last, self.goal, factors, 1), self.dtype)
-        return np.ma.masked_array(answers, terms.counts(last, factors) == 0) if masked else answers
+        if masked:
+            answers = np.ma.masked_array(answers, terms.counts(last, factors) == 0)
+        return answers if keepdims else answers[()]
 
     def _lined_up(self, chunks: list[Array]) -> Array:
         order = [k for k in range(chunks[0].ndim) if k not in self.axes] + list(self.axes)
@@ -142,7 +145,10 @@ def reduce_lazily(
     # These have no table of digits, so each answer is one task's.
     kept = tuple(k for k in every if k not in axes)
     answers = blockwise(
-        job.reduce_whole, kept, *arguments, meta=np.empty((0,) * len(kept), job.dtype)
+        partial(job.reduce_whole, keepdims),
+        kept,
+        *arguments,
+        meta=np.empty((0,) * len(kept), job.dtype),
     )
     return (
         answers[tuple(None if k in axes else slice(None) for k in every)] if keepdims else answers

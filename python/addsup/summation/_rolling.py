@@ -15,6 +15,7 @@ import numpy as np
 from addsup._arrays import as_integer, check_choice
 from addsup._core import summation as core
 from addsup._input import Data, Pairing, is_dask, read, read_keys
+from addsup._input.clock import Clock
 from addsup._types import Answer, Array, DType, Foreign, Integers, Label, Mask, Pandas
 from addsup.summation._dask import Scan, as_lazy, concatenated, declared
 from addsup.summation._exact import Exact, to_exact
@@ -122,11 +123,14 @@ def rolling(
         if times is not None:
             raise ValueError(f"times belongs to a window that is a duration, not to {window!r}")
         windows = Windows(read_length(window))
-    elif times is None:
-        keys = None if data is None else data.labels.axis(along).keys
-        windows = by_duration(duration, keys, "the index of x")
-    else:
+    elif shape[along] == 0:
+        windows = Windows(1)
+    elif times is not None:
         windows = by_duration(duration, _read_times(times, data, along, shape[along]), "times")
+    elif data is not None and (clock := data.labels.axis(along).clock()) is not None:
+        windows = by_duration(duration, clock, "x.index")
+    else:
+        raise TypeError("window is a duration, but x has no times; give it a time index, or times=")
     least = max(windows.length, 1) if min_count is None else as_integer(min_count, "min_count", 0)
     if duration is None and least > windows.length:
         raise ValueError(f"min_count is {least}, but the window holds only {windows.length}")
@@ -134,7 +138,7 @@ def rolling(
     return job.lazily(x) if data is None else data.labels.attach(job.answers(data))
 
 
-def _read_times(times: object, data: Data | None, axis: int, size: int) -> Array:
+def _read_times(times: object, data: Data | None, axis: int, size: int) -> Clock:
     rows = Pairing()
     if data is not None:
         rows.add(data, "x", axis)
@@ -143,7 +147,9 @@ def _read_times(times: object, data: Data | None, axis: int, size: int) -> Array
         raise ValueError("a duration needs the chunk sizes of x; call its compute_chunk_sizes()")
     if keys.size != size:
         raise ValueError(f"times has length {keys.size}, but x has {size}")
-    return keys.array()
+    if (clock := Clock.of(keys.array())) is None:
+        raise TypeError("times must hold dates, datetimes or timedeltas")
+    return clock
 
 
 class _Rolling(NamedTuple):

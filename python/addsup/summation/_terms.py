@@ -88,7 +88,7 @@ def read_data(x: object, name: str, paired: bool = True) -> Data:
 
 def read_terms(x: object, name: str, skipna: bool = False, printed: bool = False) -> Terms:
     """Return the numbers in x, which may have been read, with no copy of a numeric array."""
-    data = read_data(x, name, paired=False)
+    data = x if type(x) is Data else read_data(x, name, paired=False)
     data = data.as_printed() if printed else data
     if data.nulls is not None and not (data.masked or skipna):
         data = Data(data.with_nan())
@@ -149,7 +149,7 @@ def join_parts(parts: list[Array], dtype: DType) -> Array:
 
     Floats must already be rounded to that precision.
     """
-    dtype = dtype.newbyteorder("=")
+    dtype = dtype if dtype.isnative else dtype.newbyteorder("=")
     if len(parts) == 1:
         return (
             parts[0].astype(dtype, copy=False)

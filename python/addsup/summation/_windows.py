@@ -102,14 +102,8 @@ def _tick(dtype: Foreign, name: str) -> int:
     return count * _NANOSECONDS[unit]
 
 
-def by_duration(duration: Fraction, times: Foreign, name: str) -> Windows:
+def by_duration(duration: Fraction, clock: Clock, name: str) -> Windows:
     """Return the windows that hold the times in (t - duration, t]."""
-    if times is not None and len(times) == 0:
-        return Windows(1)
-    if (clock := Clock.of(times)) is None:
-        raise TypeError(
-            f"window is a duration, but {name} holds no times; give x a time index, or pass times="
-        )
     instants = clock.instants
     if instants.dtype.name in ("datetime64[Y]", "datetime64[M]"):
         instants = instants.astype("M8[D]")
