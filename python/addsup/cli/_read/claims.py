@@ -61,7 +61,7 @@ def of_rows(table: Table, columns: list[int]) -> Proposals:
     # A word that every row has, such as the Total that --where picked, tells none apart.
     labels = [c for c in table.labels if count < 2 or not _is_constant(table, c)]
     lines = range(count) if count <= _SHORT else sorted({0, count - 1, *table.worded.tolist()})
-    cells = {k: [t for c in labels if strip(t := grid.text(table.rows[k], c))] for k in lines}
+    cells = {k: [t for c in labels if _is_label(t := grid.text(table.rows[k], c))] for k in lines}
     found = Proposals(breaks={k for k in lines if k and not grid.widths[table.rows[k] - 1]})
     if count <= SEARCHED:
         found.breaks = set((np.flatnonzero(grid.widths[table.rows[1:] - 1] == 0) + 1).tolist())
@@ -99,6 +99,10 @@ def of_rows(table: Table, columns: list[int]) -> Proposals:
     if given and not named:
         raise ValueError("--total-rows names no row of the table")
     return _only(found, named)
+
+
+def _is_label(text: str) -> bool:
+    return bool(strip(text).strip("-–—"))
 
 
 def _only(found: Proposals, named: list[int]) -> Proposals:

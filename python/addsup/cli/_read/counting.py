@@ -27,6 +27,10 @@ def keep_counted(reading: Reading) -> None:
         account.left_out.append(Rows(table.rows[totals[:-1]], "totals of other rows"))
     for reason, lines in down.aside.items():
         account.left_out.append(Rows(table.rows[lines], reason, quoted(table.label(lines[0]))))
+    for line, parts, _ in down.further:
+        if len(parts) == 1 and parts[0] in down.derived and len(table.labels) == 1:
+            pair = reading.looks([int(parts[0]), line])
+            account.note(f"{pair} are equal totals, and the parts of both count; --rows picks one")
     if totals:
         filled = ~np.isnan(reading.figures.values).all(axis=1)
         if loose := np.flatnonzero(down.roots() & down.counted() & filled).tolist():

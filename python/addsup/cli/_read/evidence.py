@@ -54,28 +54,26 @@ def coincidence(total: Floats, parts: Floats, unit: Floats, repeats: Floats) -> 
 
     `parts` has one row a part, signed. `repeats` is the share of other lines that have the same
     figure as the total. In one column the chance is the window that was hit over the size of the
-    total; the columns multiply, unless one is proportional to another over these parts.
+    total; the columns multiply, but for those proportional to another over these parts.
     """
-    chance, kept = 1.0, np.zeros((0, len(parts)))
-    for column in np.argsort(-np.abs(total) / unit)[:_WITNESSES].tolist():
-        steps = parts[:, column] / unit[column]
-        sizes, which = np.unique(np.abs(np.rint(steps)).clip(max=2**62), return_inverse=True)
-        # A charge and its refund are no parts, and a line that repeats one part shows nothing.
-        times = np.abs(np.bincount(which, np.sign(steps)))
-        if times[sizes > 0].sum() < 2 or not total[column]:
-            continue
-        ratios = kept @ steps / (kept * kept).sum(axis=1)
-        if (np.abs(ratios[:, None] * kept - steps).max(axis=1) <= (1 + np.abs(ratios)) / 2).any():
-            continue
-        kept = np.vstack([kept, steps])
-        # Round figures (100 + 200 = 300) agree far more often than their size suggests.
-        grain = max(int(np.gcd.reduce(sizes[times > 0].astype(np.int64))), 1)
-        size = abs(total[column]) / unit[column]
-        window = grain + 4 * abs(steps.sum() - total[column] / unit[column])
-        chance *= min(max(window / size, repeats[column]), 1)
-        if chance < MOST_CHANCE**3:
-            break
-    return chance
+    steps, wanted = np.rint(parts / unit).clip(-(2**62), 2**62), total / unit
+    # A charge and its refund are no parts, and a line that repeats one part shows nothing.
+    for column in np.flatnonzero((steps < 0).any(axis=0) & (steps > 0).any(axis=0)).tolist():
+        which = np.unique(np.abs(steps[:, column]), return_inverse=True)[1]
+        steps[:, column] *= (np.bincount(which, np.sign(steps[:, column])) != 0)[which]
+    telling = np.flatnonzero((np.count_nonzero(steps, axis=0) > 1) & (wanted != 0))
+    telling = telling[np.argsort(-np.abs(wanted[telling]))]
+    steps, wanted, miss = steps[:, telling], wanted[telling], np.abs(parts.sum(axis=0) - total) / unit
+    # Round figures (100 + 200 = 300) agree far more often than their size suggests.
+    window = np.gcd.reduce(np.abs(steps).astype(np.int64), axis=0) + 4 * miss[telling]
+    chances = np.clip(window / np.abs(wanted), repeats[telling], 1)
+    # What is left of column j after its best multiple of column i, against their rounding.
+    products = steps.T @ steps
+    squares = np.diag(products)
+    ratios = products / squares[:, None]
+    rounding = len(steps) * ((1 + np.abs(ratios)) / 2) ** 2 + noise(squares)
+    proportional = np.triu(squares - ratios * products <= rounding, 1).any(axis=0)
+    return float(chances[~proportional].prod())
 
 
 def beyond_chance(expected: list[float]) -> int:

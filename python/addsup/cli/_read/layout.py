@@ -3,6 +3,7 @@
 import re
 import statistics
 from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ def find_layout(grid: Grid, skip_rows: int | None, header_rows: int | None) -> L
         raise ValueError("the file is empty" if not skip_rows else "--skip-rows leaves no rows")
     header_rows = grid.header_rows if header_rows is None else header_rows
     if header_rows is None:
-        filled = _without_metadata(grid, filled)
+        filled = _without_metadata(grid, _without_preamble(grid, filled))
     finder = _Finder(grid, filled)
     if header_rows is None:
         header, start = finder.find_header()
@@ -82,6 +83,18 @@ def find_layout(grid: Grid, skip_rows: int | None, header_rows: int | None) -> L
     if not len(body):
         raise ValueError("the file has no data rows")
     return Layout(header, body, tuple(finder.notes))
+
+
+def _without_preamble(grid: Grid, filled: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Drop an account's details, which a blank row sets off from a header and a longer table."""
+    head = [_Row(grid, index) for index in filled[:_MOST_TITLES].tolist()]
+    for k, (row, below) in enumerate(pairwise(head)):
+        named = row.columns(Kind.TEXT)
+        if len(named) == len(row.kinds) > 2 and named >= below.kinds.keys() and below.columns(Kind.NUMBER):
+            numbered = sum(bool(above.columns(Kind.NUMBER)) for above in head[:k])
+            apart = k > 0 and not grid.widths[row.index - 1]
+            return filled[k:] if apart and numbered < len(filled) - k - 1 else filled
+    return filled
 
 
 def _without_metadata(grid: Grid, filled: NDArray[np.int64]) -> NDArray[np.int64]:

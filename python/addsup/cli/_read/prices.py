@@ -16,7 +16,8 @@ from addsup.cli._read.words import fold, has_word
 
 LOAD_UNITS = ["kW", "kWh", "MW", "MWh", "W", "Wh"]
 
-_PRICE = r"\w*pr(?:ices?|eise?|ix|ecio|ezzo|eço|ijs|is)|cena|hinta|lb?mp|rrp|pun|spp|tariffs?|rates?|spot"
+_PRICE = r"\w*pr(?:ices?|eise?|ix|ecio|ezzo|eço|ijs|is)|cena|hinta|"
+_PRICE += r"lb?mp|rrp|pun|spp|tariffs?|rates?|spot"
 _COINS = r"\b(?i:p|c|ct|cents?|pence|øre|öre|eur|usd|gbp)"
 _PER_ENERGY = rf"(?:{CURRENCY}|{_COINS})[ _/]*(?:per[ _])?(?i:[kM]Wh)"
 _METER = (

@@ -23,6 +23,7 @@ _WORK = 20_000_000  # figures that the runs of all claims may add up in one pass
 _SIGNED_LINES = 40  # the longest run with a change of sign
 _ANY_SIGNS = 7  # and with several
 _VOTING_COLUMNS = 8
+_COMMON = 3  # a figure that more lines than this have is no sign of a total
 
 
 class Fit(NamedTuple):
@@ -185,10 +186,20 @@ class Runs:
         chance = self.chance(relation) * (2 / (len(others) + 1) if placed else 1)
         return Fit(share, False, True, True, chance, relation)
 
+    @cached_property
+    def _least_chance(self) -> Floats:
+        """For each line, the logarithm of the least chance that a fit of it could be given."""
+        chances = np.zeros(self.count)
+        for column in np.flatnonzero(self.witnesses).tolist():
+            figures = self.values[:, column]
+            _, which, counts = np.unique(figures, return_inverse=True, return_counts=True)
+            size = np.maximum(np.abs(figures) / self.unit[column], 1)
+            chances -= np.log(size) * (counts[which] <= _COMMON)
+        return chances
+
     def large(self, lines: Lines, most: float) -> Lines:
-        """Keep the lines with figures large enough that a fit could have a chance below `most`."""
-        sizes = np.abs(self.values[lines][:, self.witnesses]) / self.unit[self.witnesses]
-        return np.compress(np.log(np.maximum(sizes, 1)).sum(axis=1) > -np.log(most), lines)
+        """Keep the lines with figures so large and rare that a fit's chance may be below `most`."""
+        return np.compress(self._least_chance[lines] < np.log(most), lines)
 
     def promising(self, lines: Lines) -> Lines:
         """Keep the lines that some run adds up to in half of a few columns: a quick first test."""

@@ -24,6 +24,7 @@ _MOST_CHANCE = {
 }
 _NOTABLE = 1e-3  # a coincidence as unlikely as this is worth a note
 _ALARMING = 1e-4  # the sum of all other lines, as unlikely as this, is worth a question
+_WEAKEST = 0.05  # one likelier than this is not taken even in a hierarchy that is certain
 _PATIENCE = 20  # entries of one name that are tried before it passes for a payee's
 _FEW = 100  # lines on which work may be spent that grows with the whole table
 _MOST_OUTLINE = 3000
@@ -54,6 +55,7 @@ class _Search(Runs):
         self.found = Relations(self.count)
         self.tentative: list[int] = []  # totals to be confirmed by an outer one
         self.unlabelled: list[Relation] = []
+        self.known: dict[tuple[int, int], list[tuple[float, Fit]]] = {}
         self.hints = np.count_nonzero(self.claims >= Claim.HINT)
         self.sizes = np.abs(self.values).sum(axis=1)
 
@@ -144,10 +146,11 @@ class _Search(Runs):
         if claim > Claim.RESULT and (signs < 0).any() and not self.settled[parts].any():
             return fit.chance < _NOTABLE
         if not fit.several and claim is not Claim.TOTAL:
-            # One line is a group only among other groups, or as a balance that is carried over.
+            # One line is a group only under a heading, among other groups, or when carried over.
             grouped = claim is Claim.HINT and self.claims[parts[0]] < claim and self.hints > 1
             carried = parts[0] < line and self.settled[parts[0]]
-            if fit.agreeing < 1 or not (fit.named or grouped or carried):
+            headed = 0 < parts[0] == line - 1 and not self.has_figures[parts[0] - 1]
+            if fit.agreeing < 1 or not (fit.named or grouped or carried or headed):
                 return False
         return fit.chance <= _MOST_CHANCE[claim][not fit.bounded]
 
@@ -159,9 +162,15 @@ class _Search(Runs):
 
     def coincidences(self) -> list[tuple[float, Fit]]:
         """Return unlabelled lines' fits, each with how many as good a file has by chance."""
+        state = (len(self.found.derived), int(self.free.sum()))
+        if state not in self.known:
+            self.known = {state: self.find_coincidences()}
+        return self.known[state]
+
+    def find_coincidences(self) -> list[tuple[float, Fit]]:
         lines = self.candidates()
         tried = 2 * max(len(lines), 1)
-        large = self.large(lines, 1 / tried)
+        large = self.large(lines, _WEAKEST / tried)
         fits = [
             fit
             for line in (self.promising(large) if len(large) else large).tolist()
@@ -182,7 +191,7 @@ class _Search(Runs):
         found.sort(key=lambda pair: pair[0])
         # Once a hierarchy is certain, weaker fits count too, if an outer total confirms them.
         count = beyond_chance([e for e, _ in found])
-        count = max(count, sum(e < 0.05 for e, _ in found) * (len(self.unlabelled) > 1))
+        count = max(count, sum(e < _WEAKEST for e, _ in found) * (len(self.unlabelled) > 1))
         chosen = [(e, fit.relation) for e, fit in found[:count]] or self.only_children()
         for expected, relation in chosen:
             if self.free[relation.parts].all() and not self.is_beneath(relation):
@@ -304,7 +313,9 @@ class _Search(Runs):
             return False
         beside = self.run(line, -1 if line else 1, Claim.RESULT)[0]
         beside = beside[self.section[beside] == self.section[line]]
-        large = len(beside) > 1 and sizes[line] >= sizes[beside[data[beside]]].max(initial=0)
+        largest = np.abs(self.values[beside[data[beside]]]).max(axis=0, initial=0)
+        above = (np.abs(self.values[line]) >= largest)[self.stated[line]]
+        large = len(beside) > 1 and above.mean() >= 0.5
         return bool(large or (claim == Claim.RESULT and line > 1))
 
     def judge_top_level(self) -> None:

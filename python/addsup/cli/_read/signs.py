@@ -1,11 +1,13 @@
 """Which way money goes: marks of debit and credit, two sides, and running balances."""
 
 import re
+from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from addsup.cli._messages import flag, listed, quoted
+from addsup.cli._read.evidence import Floats
 from addsup.cli._read.numerals import Kind, strip
 from addsup.cli._read.table import Table
 from addsup.cli._read.words import BALANCE, SIDES, fold, has_word, sides_of
@@ -141,7 +143,9 @@ def two_sides(table: Table) -> tuple[int, int] | None:
         if len(debits) == len(credits) == 1 and not (debits | credits).isdisjoint(table.figures):
             pair = (credits.pop(), debits.pop())
             return (pair[1], pair[0]) if table.options.sign == "debit" else pair
-    return None
+    # Where there are no names, a balance may tell.
+    pairs = [by for by in _balances(table).values() if len(by) == 2] if not table.header else []
+    return (pairs[0][0], pairs[0][1]) if pairs else None
 
 
 def side_factor(table: Table, minus: int) -> int:
@@ -151,37 +155,40 @@ def side_factor(table: Table, minus: int) -> int:
 
 
 def running_balances(table: Table) -> list[int]:
-    """Return the columns whose steps from row to row are the amounts beside them."""
-    if not 1 < len(table.figures) <= 12:
-        return []
-    read = {
-        c: n.take(np.arange(min(len(n.rows), _STEPS_SAMPLED)))
-        for c in table.figures
-        if (n := table.peek(c))
-    }
-    values = {c: numbers.floats() for c, numbers in read.items()}
-    moves = [values[c] for c in values]
-    if (sides := two_sides(table)) and set(sides) <= values.keys():
-        moves.append(np.abs(values[sides[0]]) - np.abs(values[sides[1]]))
-    found = []
+    """Return the columns that are named as running, or whose steps are the amounts beside them."""
+    found, statement = _balances(table), Kind.DATE in table.kinds and two_sides(table)
+    named = f"running|cumulative|kumuliert|{BALANCE}" if statement else "running|cumulative|kumuliert"
+    columns = [c for c in table.figures if c in found or has_word(named, table.names[c])]
+    return columns if len(columns) < len(table.figures) else []
+
+
+def _balances(table: Table) -> dict[int, tuple[int, ...]]:
+    """Map each balance to the column that moves it, or to those of money in and money out."""
+    read = {c: n for c in table.figures if (n := table.peek(c))} if len(table.figures) <= 8 else {}
+    first = np.arange(min(len(table.rows), _STEPS_SAMPLED))
+    values = {c: numbers.take(first).floats() for c, numbers in read.items()}
+    moves: dict[tuple[int, ...], Floats] = {(c,): values[c] for c in values}
+    moves |= {(a, b): np.abs(values[a]) - np.abs(values[b]) for a, b in permutations(values, 2)}
+    found = {}
     for column, numbers in read.items():
-        named = has_word(BALANCE, table.names[column])
-        lines = np.flatnonzero(numbers.present)
-        steps = np.abs(np.diff(values[column][lines]))
-        agreeing = 0
-        for move in (move for move in moves if move is not values[column]):
-            # A balance may be printed once a day, and the newest row may come first.
-            totals = np.append(0, np.cumsum(move))
-            for between in (np.diff(totals[lines + 1]), np.diff(totals[lines])):
-                same = np.isclose(np.abs(between), steps, 1e-9, 0) & (steps > 0)
-                agreeing = max(agreeing, int(same.sum()))
-        varied = len(np.unique(steps)) >= _ENOUGH_STEPS
-        if has_word("running|cumulative|kumuliert", table.names[column]) or (
-            agreeing >= (max(len(steps) / 2, 1) if named else 0.9 * len(steps))
-            and (named or varied)
-        ):
-            found.append(column)
-    return found if len(found) < len(table.figures) else []
+        lines = np.flatnonzero(numbers.present[first])
+        steps = np.diff(values[column][lines])
+        # With no name to go by, the steps must be many or have cents.
+        varied = len(np.unique(np.abs(steps))) >= (2 if numbers.places.any() else _ENOUGH_STEPS)
+        needed = 0.9 * len(steps) if varied and len(steps) > 2 else np.inf
+        needed = max(len(steps) / 2, 1) if has_word(BALANCE, table.names[column]) else needed
+        counts = {by: _agreeing(steps, lines, move, len(by) > 1) for by, move in moves.items() if column not in by}
+        if counts and counts[best := max(counts, key=counts.__getitem__)] >= needed:
+            found[column] = best
+    return found
+
+
+def _agreeing(steps: Floats, lines: NDArray[np.int64], move: Floats, signed: bool) -> int:
+    """Count a balance's steps that the amounts give. It may be printed once a day, newest first."""
+    totals = np.append(0, np.cumsum(move))
+    both = np.array([np.diff(totals[lines + 1]), -np.diff(totals[lines])])
+    same = np.isclose(both, steps, 1e-9, 0) | (np.isclose(-both, steps, 1e-9, 0) & (not signed))
+    return int((same & (steps != 0)).sum(axis=1).max())
 
 
 def check_against_balance(table: Table, column: int) -> None:

@@ -16,7 +16,8 @@ def fold(text: str) -> str:
 
 def has_word(pattern: str, name: str) -> bool:
     """Tell whether the pattern matches whole words somewhere in the name."""
-    return re.search(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", fold(name)) is not None
+    forms = map(fold, (name, re.sub("(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name)))  # "RunningBalance"
+    return any(re.search(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", form) for form in forms)
 
 
 class Claim(IntEnum):
@@ -58,7 +59,7 @@ _TOTAL_WORD = re.compile(f"{_TOTALS}|{_ALL}")
 # After "Total", these leave no doubt that a closing row is one.
 QUANTITIES = (
     "sales|income|revenues?|expenses?|expenditures?|costs?|assets|liabilities|receipts|payments|"
-    "hours|value|paid|payable|population|budget|spend(?:ing)?"
+    "hours|value|paid|payable|population|budget|spend(?:ing)?|account|invoice|order|statement"
 )
 MEMO = re.compile(r"\W*(?:of which|thereof|darunter|davon|dont|di cui|waarvan|в том числе)\b.*")
 STATISTIC = re.compile(
@@ -76,7 +77,8 @@ IDENTIFIER = re.compile(
     r"(?:.*[ _])?(?:id|no\.?|nr\.?|#|code|zip|fips|year|jahr|date|datum|postcode)|"
     r"(?:invoice|account|order|customer|employee|serial|cheque|check|part|phone)[ _]?number|"
     r"invoice|ref(?:erence)?|account|index|rank|month|week|quarter|hour|time|node|parent|name|item|"
-    r"sku|ean|isbn|plz|konto|kostenstelle|cost cent(?:re|er)|\w+nummer|time_period"
+    r"sku|ean|isbn|plz|konto|kostenstelle|cost cent(?:re|er)|\w+nummer|time_period|"
+    r".*\b(?:iban|blz|bankleitzahl|sort code|(?:auftraggeber|gegen|empfänger)konto)\b.*"
 )
 BALANCE = r"balance|bal|\w*saldo|solde|kontostand|zůstatek|остаток|残高|余额"
 
