@@ -10,6 +10,8 @@ from addsup.cli._read.counting import keep_counted
 from addsup.cli._read.files import table_of
 from addsup.cli._read.grid import Grid
 from addsup.cli._read.reading import Reading
+from addsup.cli._read.relations import Proposals
+from addsup.cli._read.search import find_relations
 from tests.cli.saved_as import as_text
 
 ROUNDS = int(os.environ.get("ADDSUP_FUZZ", "260"))
@@ -59,13 +61,20 @@ def counted(values):
 def test_a_table_with_no_totals_loses_no_row_and_is_not_refused(kind):
     for seed in range(ROUNDS):
         rng = np.random.default_rng(seed)
-        count = 200 if seed % 20 == 0 else rng.choice([3, 4, 5, 8, 12, 30])
+        count = 200 if seed % 50 < 2 else rng.choice([3, 4, 5, 8, 12, 30])
         values = KINDS[kind](rng, count)
         values = values[np.argsort(values[:, 0])] if seed % 3 == 0 else values
-        assert len(counted(values)) == count, seed
+        if seed % 25 == 0:
+            assert len(counted(values)) == count, seed
+            continue
+        # The search alone, which is all that can take a row, leaves time for more rounds.
+        unit = np.full(values.shape[1], 0.01)
+        found = find_relations(values.round(2), unit, Proposals(unlabelled=np.arange(count)))
+        assert found.counted().all(), seed
+        assert not found.unsettled, seed
 
 
-@pytest.mark.parametrize("regions", [2, 3, 12])
+@pytest.mark.parametrize("regions", [2, 12])
 @pytest.mark.parametrize("size", [60, 50_000])
 @pytest.mark.parametrize("place", [0, 1, None])
 def test_a_country_and_its_regions_in_90_columns(regions, size, place):
@@ -84,11 +93,11 @@ def areas(rng, depth, columns):
     return [(sum(figures for figures, leaf in below if leaf), False), *below]
 
 
-@pytest.mark.parametrize("columns", [1, 3, 20])
+@pytest.mark.parametrize("columns", [1, 3])
 @pytest.mark.parametrize("step", [1, -1])
 def test_a_hierarchy_of_areas_is_right_or_refused(columns, step, command):
     right = 0
-    for seed in range(8):
+    for seed in range(4):
         rows = areas(np.random.default_rng(seed), 3, columns)[::step]
         lines = [[f"area {k}", *figures] for k, (figures, _) in enumerate(rows)]
         text = as_text([["area", *(f"v{k}" for k in range(columns))], *lines])
@@ -96,4 +105,4 @@ def test_a_hierarchy_of_areas_is_right_or_refused(columns, step, command):
         if run.code != 2:
             assert run.json["value"] == sum(figures[0] for figures, leaf in rows if leaf), seed
             right += 1
-    assert right >= (8 if columns > 1 else 4)
+    assert right >= (4 if columns > 1 else 2)

@@ -65,15 +65,18 @@ def _execute(args: argparse.Namespace) -> Exit:
         raise ValueError("--json and -o - both want standard output; choose one")
     _save.check_targets(args.output, args.plot)
     accounts: list[Account] = []
-    args.accounts, reported = accounts, False
+    args.accounts, reported, retold = accounts, not args.json and args.output != "-", False
     try:
         outcome = args.run(args)
-        reported = not args.json and args.output != "-"
+        retold = not reported
+    except addsup.InfeasibleError:
+        retold = True
+        raise
     finally:
-        # Where no report will say what was left out, the notes do.
+        # Where there is an answer, but no report to say what was left out, the notes do.
         for account in accounts:
             source = f"{account.file}: " * (len(accounts) > 1)
-            changes = [] if reported else [f"{label} {text}" for label, text in account.changed()]
+            changes = [f"{label} {text}" for label, text in account.changed() if retold]
             for text in (*changes, *account.warnings()):
                 note(source + text)
     if args.output is not None:

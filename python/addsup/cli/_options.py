@@ -14,6 +14,8 @@ from addsup.cli._report import progress_bar
 
 _MOST_DECIMALS = 100
 
+Limits = dict[str, Any]  # keywords of the library, which differ from call to call
+
 
 def amount(text: str) -> Decimal:
     """Read an exact amount. On the command line a lone point is always a decimal point."""
@@ -170,7 +172,7 @@ def add_limits(parser: argparse.ArgumentParser, *, eps: bool = True) -> None:
 
 
 @contextmanager
-def limits(args: argparse.Namespace) -> Iterator[dict[str, Any]]:
+def limits(args: argparse.Namespace) -> Iterator[Limits]:
     """Yield the library's keywords for the flags of `add_limits`, with a progress bar."""
     given = {
         name: getattr(args, name) for name in ("time_limit", "memory_limit", "eps") if name in args

@@ -5,6 +5,7 @@ and also keeps the sums that are not printed. All others go to round_sums. Eithe
 is then the sum of its rounded figures. Amounts are whole units here.
 """
 
+from itertools import product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,11 +13,21 @@ from numpy.typing import NDArray
 
 import addsup
 from addsup.cli._commands._equations import Equations, Indices, Terms, joined
+from addsup.cli._options import Limits
 from addsup.cli._read.numbers import Integers
 from addsup.cli._read.reading import Reading
 from addsup.cli._read.relations import Lines, Relations
 
 Method = Literal["nearest", "running", "unbiased", "optimal"]
+
+
+class Request(NamedTuple):
+    """How to round; the step is in units."""
+
+    step: int
+    method: Method
+    seed: int | None
+    limits: Limits
 
 
 class Block(NamedTuple):
@@ -30,9 +41,10 @@ class Rounded(NamedTuple):
     """All the cells, and the library's result for the data in `rows` and `columns`."""
 
     cells: Integers
-    result: "addsup.RoundedTable | addsup.RoundedSums"
+    result: "addsup.RoundedTable | addsup.RoundedSums | None"
     rows: Lines
     columns: Lines
+    given: bool = False  # some totals were set by the user
 
 
 def blocks(relations: Relations, filled: NDArray[np.bool_]) -> list[Block] | None:
@@ -70,44 +82,48 @@ def blocks(relations: Relations, filled: NDArray[np.bool_]) -> list[Block] | Non
     return sorted(found, key=lambda block: (-len(block.lines), block.lines[0]))
 
 
+def nearest(units: Integers, step: int) -> Integers:
+    """Round each cell on its own: what is done with one that is in no sum, such as a mean."""
+    return (units + step // 2) // step * step
+
+
 def round_nested(
     units: Integers,
     rows: list[Block],
     columns: list[Block],
-    step: int,
-    method: Method,
-    seed: int | None,
+    request: Request,
+    row_totals: list[int] | None = None,
+    column_totals: list[int] | None = None,
 ) -> Rounded:
-    """Round each block as a table. Another cell, such as a mean, goes to the nearest."""
-    out = (units + step // 2) // step * step
+    """Round each block of data as a table."""
+    out, seed = nearest(units, request.step), request.seed
     results: list[addsup.RoundedTable] = []
-    for down in rows:
-        for across in columns:
-            where = np.ix_(down.lines, across.lines)
-            results.append(
-                addsup.round_table(
-                    units[where],
-                    step=step,
-                    method=method,
-                    row_groups=down.groups,
-                    column_groups=across.groups,
-                    seed=None if seed is None else seed + len(results),
-                )
-            )
-            out[where] = results[-1].values
-    return Rounded(out, results[0], rows[0].lines, columns[0].lines)
+    for down, across in product(rows, columns):
+        where = np.ix_(down.lines, across.lines)
+        result = addsup.round_table(
+            units[where],
+            step=request.step,
+            method=request.method,
+            row_groups=down.groups,
+            column_groups=across.groups,
+            seed=None if seed is None else seed + len(results),
+            row_totals=row_totals,
+            column_totals=column_totals,
+            **request.limits,
+        )
+        out[where] = result.values
+        results.append(result)
+    return Rounded(
+        out, results[0], rows[0].lines, columns[0].lines, bool(row_totals or column_totals)
+    )
 
 
 def round_any(
-    units: Integers,
-    reading: Reading,
-    equations: Equations,
-    unprinted: Terms,
-    step: int,
-    method: Method,
+    units: Integers, reading: Reading, equations: Equations, unprinted: Terms, request: Request
 ) -> Rounded:
     """Round under any equations, and keep the `unprinted` sums as well."""
-    if method not in ("nearest", "optimal"):
+    step, method, _, limits = request
+    if method == "running" or method == "unbiased":
         raise ValueError(
             f"--method {method} needs totals that nest, with subtotals on one axis at most; "
             "these take --method nearest or optimal"
@@ -135,9 +151,10 @@ def round_any(
         step=step,
         method=method,
         equal=list(map(tuple, pairs.tolist())) or None,
+        **limits,
     )
-    lines = (np.flatnonzero(relations.counted()) for relations in (reading.down, reading.across))
-    return Rounded(np.asarray(result.values).reshape(units.shape), result, *lines)
+    rows, columns = (np.flatnonzero(r.counted()) for r in (reading.down, reading.across))
+    return Rounded(np.asarray(result.values).reshape(units.shape), result, rows, columns)
 
 
 def complete(

@@ -134,7 +134,9 @@ def of_columns(table: Table, columns: list[int]) -> Proposals:
     claims = [max(map(claim_of, table.own_names(c)), default=Claim.NONE) for c in columns]
     # Quantity times price is called Total too, so a name alone settles nothing.
     found = Proposals({k: min(claim, Claim.HINT) for k, claim in enumerate(claims) if claim})
-    found.unlabelled = np.arange(len(columns))
+    found.reach = {k: 0 for k, claim in enumerate(claims) if claim is Claim.TOTAL}
+    # No column is ever left out, so to take one for a total by chance does little harm.
+    found.unlabelled, found.most_chance = np.arange(len(columns)), 1e-3
     found.stated = list(_formulas(table, np.array(columns), table.rows, 1))
     if (given := table.options.total_column) is None:
         return found

@@ -63,7 +63,11 @@ def coincidence(total: Floats, parts: Floats, unit: Floats, repeats: Floats) -> 
         steps[:, column] *= (np.bincount(which, np.sign(steps[:, column])) != 0)[which]
     telling = np.flatnonzero((np.count_nonzero(steps, axis=0) > 1) & (wanted != 0))
     telling = telling[np.argsort(-np.abs(wanted[telling]))]
-    steps, wanted, miss = steps[:, telling], wanted[telling], np.abs(parts.sum(axis=0) - total) / unit
+    steps, wanted, miss = (
+        steps[:, telling],
+        wanted[telling],
+        np.abs(parts.sum(axis=0) - total) / unit,
+    )
     # Round figures (100 + 200 = 300) agree far more often than their size suggests.
     window = np.gcd.reduce(np.abs(steps).astype(np.int64), axis=0) + 4 * miss[telling]
     chances = np.clip(window / np.abs(wanted), repeats[telling], 1)
@@ -76,7 +80,7 @@ def coincidence(total: Floats, parts: Floats, unit: Floats, repeats: Floats) -> 
     return float(chances[~proportional].prod())
 
 
-def beyond_chance(expected: list[float]) -> int:
+def beyond_chance(expected: list[float], most: float) -> int:
     """Return how many of some coincidences cannot all be chance.
 
     Each comes with the number as good as it that the file would have by chance, in ascending
@@ -86,6 +90,6 @@ def beyond_chance(expected: list[float]) -> int:
         count
         for count, e in enumerate(expected, 1)
         if e < 1
-        and count * math.log(max(e, 1e-300)) - math.lgamma(count + 1) < math.log(MOST_CHANCE)
+        and count * math.log(max(e, 1e-300)) - math.lgamma(count + 1) < math.log(most)
     )
     return max(fits, default=0)

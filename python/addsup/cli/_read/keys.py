@@ -34,7 +34,7 @@ class Keyed:
         self.aside = np.zeros(len(values), bool)
         keys = _find_keys(table)
         for column, (names, level) in keys.items():
-            group = _combined([keys[c][1] for c in keys if c != column])
+            group = combined([keys[c][1] for c in keys if c != column])
             if not 2 < len(names) <= _MOST_LEVELS or len(names) * (group.max() + 1) > _MOST_PLACES:
                 continue
             place = np.full((len(names), group.max() + 1), -1)
@@ -70,7 +70,7 @@ class Keyed:
             )
 
 
-def _combined(levels: list[Lines]) -> Lines:
+def combined(levels: list[Lines]) -> Lines:
     """Number the combinations of some keys."""
     group = levels[0]
     for level in levels[1:]:
@@ -92,9 +92,7 @@ def _find_keys(table: Table) -> dict[int, _Key]:
             keys[column] = (names, level)
 
     def tell_apart(columns: list[int]) -> bool:
-        return (
-            len(columns) > 1 and len(np.unique(_combined([keys[c][1] for c in columns]))) == count
-        )
+        return len(columns) > 1 and len(np.unique(combined([keys[c][1] for c in columns]))) == count
 
     if not tell_apart(list(keys)):
         return {}

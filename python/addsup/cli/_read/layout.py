@@ -90,7 +90,11 @@ def _without_preamble(grid: Grid, filled: NDArray[np.int64]) -> NDArray[np.int64
     head = [_Row(grid, index) for index in filled[:_MOST_TITLES].tolist()]
     for k, (row, below) in enumerate(pairwise(head)):
         named = row.columns(Kind.TEXT)
-        if len(named) == len(row.kinds) > 2 and named >= below.kinds.keys() and below.columns(Kind.NUMBER):
+        if (
+            len(named) == len(row.kinds) > 2
+            and named >= below.kinds.keys()
+            and below.columns(Kind.NUMBER)
+        ):
             numbered = sum(bool(above.columns(Kind.NUMBER)) for above in head[:k])
             apart = k > 0 and not grid.widths[row.index - 1]
             return filled[k:] if apart and numbered < len(filled) - k - 1 else filled

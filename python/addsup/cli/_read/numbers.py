@@ -226,9 +226,7 @@ class Column:
         ):
             flags = set()  # on every figure, s or d is a unit
         if flags:
-            self._notes.append(
-                f"in {self._name}, {', '.join(sorted(flags))} after a figure is read as a flag"
-            )
+            self._notes.append("letters after figures are read as flags, and not as units")
         self._tags = flags | set(sides)
         side = np.zeros(len(self._shapes), np.int8)
         side[list(numerals)] = [sides.get(n.suffix, 0) for n in numerals.values()]

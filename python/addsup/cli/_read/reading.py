@@ -14,6 +14,7 @@ from addsup.cli._read.keys import Keyed
 from addsup.cli._read.relations import Proposals, Relation, Relations
 from addsup.cli._read.search import find_relations
 from addsup.cli._read.table import Table
+from addsup.cli._read.words import Claim
 from addsup.cli._read.verdicts import Figures, Verdict, is_rate
 
 _MOST_EVIDENCE = 200_000  # figures in other columns that are read only to check relations
@@ -102,7 +103,8 @@ class Reading:
         figures = Figures.of([numbers.take(lines) for numbers in read], [])
         unit = np.full(len(lines), figures.unit.min())
         found = _checked(find_relations(figures.values.T, unit, proposals))
-        if doubtful := [self.columns[k] for k in (*found.unsettled, *found.suspect)]:
+        named = [k for k in (*found.unsettled, *found.suspect) if proposals.claims.get(k) is Claim.HINT]
+        if doubtful := [self.columns[k] for k in named]:
             self.table.account.note(
                 f"column {self.table.describe(dict.fromkeys(doubtful))} looks like a total but is "
                 "counted as data; --total-column settles it"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from addsup.cli._read.evidence import MOST_CHANCE
 from addsup.cli._read.words import Claim
 
 Lines = NDArray[np.int64]
@@ -36,6 +37,7 @@ class Proposals:
     memos: list[int] = field(default_factory=list)  # "of which"
     entries: dict[int, str] = field(default_factory=dict)  # claims with a date or all details
     stated: list[Relation] = field(default_factory=list)  # by formulas or by keys
+    most_chance: float = MOST_CHANCE  # for the unlabelled
     keyed: bool = False  # they are by keys, and have been checked as a whole
     unlabelled: Lines = field(default_factory=lambda: np.zeros(0, np.int64))  # may be totals too
 

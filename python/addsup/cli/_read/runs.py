@@ -64,8 +64,12 @@ class Runs:
         starts = np.append(True, ~self.has_figures[:-1])
         starts[list(proposals.breaks)] = True
         self.section = np.cumsum(starts)
-        self.reach = max(_WORK // (max(len(proposals.claims), 1) * values.shape[1]), 64)
+        self.reach = self.reach_for(len(proposals.claims))
         self.last_claim = int(np.flatnonzero(self.claims >= Claim.HINT).max(initial=-1))
+
+    def reach_for(self, lines: int) -> int:
+        """Return how far the runs of so many lines may go."""
+        return max(_WORK // (max(lines, 1) * int(self.values.shape[1])), 64)
 
     @cached_property
     def witnesses(self) -> NDArray[np.bool_]:

@@ -171,11 +171,9 @@ class _Search(Runs):
         lines = self.candidates()
         tried = 2 * max(len(lines), 1)
         large = self.large(lines, _WEAKEST / tried)
-        fits = [
-            fit
-            for line in (self.promising(large) if len(large) else large).tolist()
-            for fit in self.fits(line, Claim.RESULT)
-        ]
+        promising = (self.promising(large) if len(large) else large).tolist()
+        self.reach = self.reach_for(len(promising) + len(self.proposals.claims))
+        fits = [fit for line in promising for fit in self.fits(line, Claim.RESULT)]
         found = [(fit.chance * tried, fit) for fit in fits if fit.several]
         free = lines[self.free[lines]]
         if len(free) and not self.open_lines(Claim.TOTAL):
@@ -190,7 +188,7 @@ class _Search(Runs):
         found = list({fit.relation.line: (e, fit) for e, fit in self.coincidences()[::-1]}.values())
         found.sort(key=lambda pair: pair[0])
         # Once a hierarchy is certain, weaker fits count too, if an outer total confirms them.
-        count = beyond_chance([e for e, _ in found])
+        count = beyond_chance([e for e, _ in found], self.proposals.most_chance)
         count = max(count, sum(e < _WEAKEST for e, _ in found) * (len(self.unlabelled) > 1))
         chosen = [(e, fit.relation) for e, fit in found[:count]] or self.only_children()
         for expected, relation in chosen:

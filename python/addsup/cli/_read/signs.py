@@ -157,7 +157,9 @@ def side_factor(table: Table, minus: int) -> int:
 def running_balances(table: Table) -> list[int]:
     """Return the columns that are named as running, or whose steps are the amounts beside them."""
     found, statement = _balances(table), Kind.DATE in table.kinds and two_sides(table)
-    named = f"running|cumulative|kumuliert|{BALANCE}" if statement else "running|cumulative|kumuliert"
+    named = (
+        f"running|cumulative|kumuliert|{BALANCE}" if statement else "running|cumulative|kumuliert"
+    )
     columns = [c for c in table.figures if c in found or has_word(named, table.names[c])]
     return columns if len(columns) < len(table.figures) else []
 
@@ -177,7 +179,11 @@ def _balances(table: Table) -> dict[int, tuple[int, ...]]:
         varied = len(np.unique(np.abs(steps))) >= (2 if numbers.places.any() else _ENOUGH_STEPS)
         needed = 0.9 * len(steps) if varied and len(steps) > 2 else np.inf
         needed = max(len(steps) / 2, 1) if has_word(BALANCE, table.names[column]) else needed
-        counts = {by: _agreeing(steps, lines, move, len(by) > 1) for by, move in moves.items() if column not in by}
+        counts = {
+            by: _agreeing(steps, lines, move, len(by) > 1)
+            for by, move in moves.items()
+            if column not in by
+        }
         if counts and counts[best := max(counts, key=counts.__getitem__)] >= needed:
             found[column] = best
     return found
