@@ -1,6 +1,8 @@
 """Running the command in this process, on files made for the test."""
 
 import json
+import re
+import shlex
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,3 +38,14 @@ def command(capsys, tmp_path, monkeypatch):
         return Run(code, *capsys.readouterr())
 
     return run
+
+
+def advice(run):
+    """Return each flag that a refusal spells out with its value, ready to be followed."""
+    assert (run.code, run.out) == (2, ""), run
+    message = run.err.rpartition("error:")[2]
+    flags = "total-rows|total-column|where|sign|load-unit"
+    found = re.findall(
+        rf"--(?:{flags}) (?:'[^']*'|none|kWh?|\d[\d,-]*\d|\d|[\w.]+=[\w.]+)", message
+    )
+    return [shlex.split(flag) for flag in found]

@@ -11,7 +11,10 @@ import pytest
 
 import addsup.cli
 from addsup.cli import _report, _save
+from addsup.cli._commands._shared import money
+from addsup.cli._edited import Edited
 from tests.cli.conftest import ROOT
+from tests.cli.saved_as import as_text, restyled
 
 RISKY = ["=1+1", "@SUM(A1)", "+cmd|x", "-2+3", "[red]x[/blue]", "\x1b[31mred"]
 TABLE = "name,weight\n" + "".join(f"{name},{k + 11}\n" for k, name in enumerate(RISKY))
@@ -96,3 +99,43 @@ def test_progress_goes_only_to_a_terminal(terminal, capsys, monkeypatch):
     out, err = capsys.readouterr()
     assert ("knapsack" in err) == terminal
     assert out.startswith("{")
+
+
+def test_no_figure_is_cut_short_on_a_dumb_terminal(command, monkeypatch):
+    monkeypatch.setenv("TERM", "dumb")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    figures = [str(10**14 + 7**k) for k in range(12)]
+    shown = command("round", ",".join("abcdefghijkl") + "\n" + ",".join(figures)).out
+    assert figures in [line.split() for line in shown.splitlines()]
+    assert "\x1b" not in shown
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (84080.4488889, "84,080.45"),
+        (2.57612, "2.576"),
+        (0.5, "0.50"),
+        (-1e-13, "0.00"),
+        (0.0123456, "0.01235"),
+    ],
+)
+def test_money_has_sensible_digits(value, text):
+    assert money(value) == text
+
+
+@pytest.mark.parametrize("name", ["round", "split"])
+@pytest.mark.parametrize(
+    "style", [{}, {"group": ".", "decimal": ",", "negative": "({} €)", "positive": "{} €"}]
+)
+def test_the_core_writes_what_python_would(name, style, command, monkeypatch):
+    rows = [
+        [text, f"{7**k * (-1) ** k / 100:.2f}"]
+        for k, text in enumerate([*RISKY, 'a"b', "c;\nd", "\u3000=1"])
+    ]
+    text = as_text([["name", "weight"], *(restyled(rows, **style) if style else rows)], ";", "\r\n")
+    flags = ["-o", "-", "--decimals", 1, *(["--total", 9999] if name == "split" else [])]
+    fast = command(name, text, *flags)
+    monkeypatch.setattr(Edited, "csv", lambda *_: None)
+    assert fast.code == 0
+    assert fast == command(name, text, *flags)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import addsup
+from tests.cli.conftest import advice
 
 BATTERY = ["--capacity", 2, "--power", 1, "--charge-efficiency", 0.9, "--discharge-efficiency", 0.9]
 PRICES = np.round(np.random.default_rng(0).normal(50, 40, 120), 2)
@@ -171,3 +172,97 @@ def test_public_prices(file, exact, at_once, command, data):
     assert command("storage", *flags, "--simultaneous").json["profit"] == pytest.approx(
         at_once, rel=1e-9
     )
+
+
+def test_rows_in_any_order(command):
+    for start, step, hours in ("2024-01-01", "h", 1.0), ("2024-03-30 20:00", "15min", 0.25):
+        rows = np.random.default_rng(1).permutation(lines(start, step, "%d/%m/%Y %H:%M"))
+        assert run(command, rows).json["profit"] == profit(hours=hours)
+
+
+def test_a_day_that_ends_with_its_own_midnight(command):
+    rows = [f"2024-01-0{k // 24 + 1} {(k + 1) % 24:02}:00;{p}" for k, p in enumerate(PRICES)]
+    assert run(command, rows).json["profit"] == profit()
+
+
+def test_several_series_are_told_apart(command):
+    rows = [row for line in lines() for row in (f"{line};7;A", f"{line[:16]};500;7;B")]
+    (flag,) = advice(run(command, rows, header="time;price;fee;zone"))
+    assert flag == ["--where", "zone=A"]
+    assert run(command, rows, *flag, header="time;price;fee;zone").json["profit"] == profit()
+
+
+def test_a_series_in_several_files(command, tmp_path):
+    (tmp_path / "early.csv").write_text("\n".join(["Prices", "", "time;price", *lines()[:50]]))
+    (tmp_path / "other.csv").write_text("\n".join(["time;cost", *lines()[:50]]))
+    late = "\n".join(["time;price", *lines()[50:]])
+    assert (
+        command("storage", late, tmp_path / "early.csv", *BATTERY, "--json").json["profit"]
+        == profit()
+    )
+    assert "same columns" in command("storage", late, tmp_path / "other.csv", *BATTERY).err
+
+
+@pytest.mark.parametrize("name", ["{}", "H{:02}", "Hour {}"])
+def test_hours_that_run_across(name, command):
+    hours = ";".join(name.format(k + 1) for k in range(24))
+    days = [";".join(map(str, day)) for day in PRICES.reshape(-1, 24)]
+    rows = [f"2024-01-0{k + 1};{day}" for k, day in enumerate(days)]
+    assert run(command, rows, header=f"Date;{hours}").json["profit"] == profit()
+    rows = [f"Volume (MWh);{days[1]}", f"Spot (EUR/MWh);{days[0]}"]
+    assert run(command, rows, header=f";{hours}").json["profit"] == profit(PRICES[:24])
+
+
+def test_a_header_in_two_languages(command):
+    rows = lines(pattern="%Y%m%d;%H")
+    assert (
+        run(command, rows, header='"Data/Date\n(YYYYMMDD)";"Ora\n/Hour";PUN').json["profit"]
+        == profit()
+    )
+
+
+def test_a_meter_is_no_price(command):
+    assert "no prices" in run(command, lines(), header="time;Consumption (kWh)").err
+    rows = [f"{line};1" for line in lines()]
+    assert run(command, rows, header="time;ct/kWh;kWh").json["profit"] == profit()
+    wide = ";".join(["time", *(f"flow {k} [MW]" for k in range(9)), "Spot A", "Spot B"])
+    rows = [line.replace(";", ";1" * 10 + ";") for line in lines()]
+    assert '11 "Spot A", 12 "Spot B"' in run(command, rows, header=wide).err
+
+
+def test_a_load_in_energy_is_turned_into_power(command):
+    rows = [
+        f"2024-01-01 {k // 2:02}:{k % 2 * 30:02};{p};{k // 2}"
+        for k, p in enumerate([10, 10, 30, 30])
+    ]
+
+    def site(name, *flags):
+        battery = ["--capacity", 5, "--power", 5, "--sell-price", 0, "--load-column", 3]
+        return command(
+            "storage", "\n".join([f"time;price;{name}", *rows]), *battery, "--json", *flags
+        )
+
+    assert [site(name).json["profit"] for name in ("Use (kWh)", "Use (kW)", "load")] == [40, 20, 20]
+    assert [site("Consumption", *flag).json["profit"] for flag in advice(site("Consumption"))] == [
+        40,
+        20,
+    ]
+
+
+def test_clocks_change_only_when_they_really_do(command):
+    def skipping(day):
+        rows = [
+            f"{day} 0{hour}:00;{p}" for hour, p in zip((0, 1, 3, 4), (50, 10, 90, 90), strict=True)
+        ]
+        return run(command, rows).code
+
+    assert [skipping(day) for day in ("2024-03-31", "2024-04-16", "2006-04-02")] == [0, 2, 0]
+
+
+def test_public_prices_of_several_series(command, data):
+    for file, flags, known in [
+        ("nyiso_2017-01-01.csv", ["--where", "Name=N.Y.C."], 23.540667),
+        ("omie_2020-10-22.txt", ["--column", "Precio marginal en el sistema esp"], 26.769111),
+    ]:
+        found = command("storage", data / "prices" / file, *flags, *BATTERY, "--json").json
+        assert found["profit"] == pytest.approx(known, abs=1e-6)

@@ -10,6 +10,7 @@ def test_dimacs_and_an_arc_table_agree(command, tmp_path):
     (tmp_path / "nodes.csv").write_text("node,demand\nA,-4\nB,0\nC,4\n")
     for run in (
         command("flow", DIMACS, "--json"),
+        command("flow", DIMACS.replace("0 9 5", "0 1e+15 5"), "--json"),
         command("flow", DIMACS.replace("\n", "\r\n").encode("utf-16"), "--json"),
         command("flow", ARCS, "--supply", "A=4", "--supply", "C=-4", "--json"),
         command("flow", ARCS, "--supply-file", tmp_path / "nodes.csv", "--json"),

@@ -113,7 +113,10 @@ class Rounding:
             Fraction(x) % Fraction(self.given_step) for x in (*(down or ()), *(column_totals or ()))
         ):
             raise ValueError(f"the totals that are given must be multiples of {self.given_step}")
-        given = ([whole_units(total, self.scale) for total in x] if x else None for x in (down, column_totals))
+        given = (
+            [whole_units(total, self.scale) for total in x] if x else None
+            for x in (down, column_totals)
+        )
         return _margins.round_nested(self.units, rows, columns, request, *given)
 
     def _is_table(self, rows: list[Block], columns: list[Block], method: str) -> bool:

@@ -17,8 +17,8 @@ from addsup.cli._edited import Edited
 from addsup.cli._messages import flag, quoted
 from addsup.cli._outcome import Exit, Outcome
 from addsup.cli._read.reading import Reading
-from addsup.cli._read.words import Claim, claim_of
 from addsup.cli._read.table import Table
+from addsup.cli._read.words import Claim, claim_of
 
 EXAMPLE = "docs/examples/budget.csv --decimals 0"
 
@@ -142,11 +142,16 @@ def _refuse_contradictions(reading: Reading, step: float) -> None:
                 f"{reading.describe_miss(relation, reading.columns[wrong.argmax()])}, which "
                 f"rounding does not explain; {reading.totals_flag(totals - bad)} rounds it as a "
                 f"plain figure, and {reading.totals_flag(totals)} replaces it by their sum"
+                + "; --column picks the columns that add"
+                * (len(reading.columns) > 1)
             )
     for verdict in reading.column_verdicts if options.total_column is None else ():
         name = quoted(table.names[column := reading.columns[verdict.relation.line]])
         # A column that does not call itself a total is one only in the rows where it adds up.
-        if max(map(claim_of, table.own_names(column)), default=0) >= Claim.HINT and (wrong := verdict.wrong & ~kept(verdict, step)).any():
+        if (
+            max(map(claim_of, table.own_names(column)), default=0) >= Claim.HINT
+            and (wrong := verdict.wrong & ~kept(verdict, step)).any()
+        ):
             numbers = (f"#{reading.columns[k] + 1}" for k in reading.across.derived)
             flags = " ".join(flag("--total-column", number) for number in numbers)
             raise ValueError(

@@ -89,7 +89,6 @@ def beyond_chance(expected: list[float], most: float) -> int:
     fits = (
         count
         for count, e in enumerate(expected, 1)
-        if e < 1
-        and count * math.log(max(e, 1e-300)) - math.lgamma(count + 1) < math.log(most)
+        if e < 1 and count * math.log(max(e, 1e-300)) - math.lgamma(count + 1) < math.log(most)
     )
     return max(fits, default=0)

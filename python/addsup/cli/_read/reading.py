@@ -14,8 +14,8 @@ from addsup.cli._read.keys import Keyed
 from addsup.cli._read.relations import Proposals, Relation, Relations
 from addsup.cli._read.search import find_relations
 from addsup.cli._read.table import Table
-from addsup.cli._read.words import Claim
 from addsup.cli._read.verdicts import Figures, Verdict, is_rate
+from addsup.cli._read.words import Claim
 
 _MOST_EVIDENCE = 200_000  # figures in other columns that are read only to check relations
 _MOST_KEYED = 100_000  # rows in which keys are sought though few have a word such as "total"
@@ -103,7 +103,9 @@ class Reading:
         figures = Figures.of([numbers.take(lines) for numbers in read], [])
         unit = np.full(len(lines), figures.unit.min())
         found = _checked(find_relations(figures.values.T, unit, proposals))
-        named = [k for k in (*found.unsettled, *found.suspect) if proposals.claims.get(k) is Claim.HINT]
+        named = [
+            k for k in (*found.unsettled, *found.suspect) if proposals.claims.get(k) is Claim.HINT
+        ]
         if doubtful := [self.columns[k] for k in named]:
             self.table.account.note(
                 f"column {self.table.describe(dict.fromkeys(doubtful))} looks like a total but is "

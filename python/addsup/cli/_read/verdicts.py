@@ -94,10 +94,10 @@ class Figures:
             # In a line that adds up elsewhere, a figure amid its parts, not their sum, is a mean.
             amid = (low <= total) & (total <= high) & (miss > np.abs(total) / 5)
         others = holds.any(axis=1, keepdims=True)
-        tested = (np.add.reduceat(np.nan_to_num(values) != 0, starts, dtype=int) > 1) & ~np.isnan(total)
-        seldom = 4 * (holds & tested).sum(axis=0) <= tested.sum(axis=0)
-        unadded = others & (
-            seldom & (amid | self.rates | (tested.sum(axis=0) > 2))
+        tested = (np.add.reduceat(np.nan_to_num(values) != 0, starts, dtype=int) > 1) & ~np.isnan(
+            total
         )
+        seldom = 4 * (holds & tested).sum(axis=0) <= tested.sum(axis=0)
+        unadded = others & (seldom & (amid | self.rates | (tested.sum(axis=0) > 2)))
         unknown = np.isnan(total) | np.logical_or.reduceat(self.withheld[members], starts)
         return list(map(Verdict, relations, holds, ~(holds | unadded | unknown), miss))
