@@ -93,7 +93,7 @@ def test_other_formats(make, command):
         (":20:STARTUMS\n:25:1/2\n:60F:C1,00\n", "MT940"),
         (b"SQLite format 3\0\x10", "SQLite"),
         (b"\xfd7zXZ\0", "xz"),
-        (bytes(range(256)), "binary"),
+        (bytes(range(256)) * 2, "binary"),
         ("[1, 2,", "JSON"),
         ("[" * 100_000, "JSON"),
         ('{"a": [{"x": 1}], "b": [{"x": 2}]}', "one list of records"),

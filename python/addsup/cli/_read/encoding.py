@@ -14,6 +14,12 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SYMBOLS = "€£¥§°±²³µ·×–—‘’‚“”„•…«»©®™ºª¿¡№\u00a0"
+# A sign stands apart from letters, unless it is one of those that cling to a word.
+_LETTER = r"[A-Za-z\x80-\x9f\xa1-\U0010ffff]"
+_SIGN = re.compile(
+    rf"(?<!{_LETTER})[{_SYMBOLS}](?!{_LETTER})|[€‘’‚“”„–—…®™\xa0]|(?<=m)[²³]|"
+    r"(?<=[\x00-\x7f])[°º«»µ¿¡](?=[\x00-\x7f])"
+)
 # The accented letters of each language that a Latin code page serves.
 _LATIN = {
     "cp1252": [
@@ -136,24 +142,27 @@ def _is_lossless(data: bytes, page: str) -> bool:
         return False
 
 
+def _as_latin(text: str, words: list[str], page: str) -> float:
+    foreign = re.findall(r"[^\x00-\x7f]", text)
+    # Accents stand among plain letters, not in long runs.
+    letters = [c for w in words if not re.search(r"[^\x00-\x7f]{4}", w) for c in w if not c.isascii()]
+    known = [*_LATIN[page], "".join(_LATIN[page])]
+    counts = [sum(c in alphabet or c.lower() in alphabet for c in letters) for alphabet in known]
+    # One language is likelier than several.
+    share = ((max(counts[:-1]) + 3 * counts[-1]) / 4 + len(_SIGN.findall(text))) / len(foreign)
+    if page != "cp1252" or share < 0.8:
+        return share
+    # The Western page is likelier than the others, but Icelandic less so than Turkish.
+    return share + (-0.01 if re.search("[ðýþ]", text.lower()) else 0.15)
+
+
 def _plausibility(sample: bytes, page: str) -> float:
     """Return the share of the text outside ASCII that looks like writing in this code page."""
     text = sample.decode(page, "replace")
     words = [w for w in re.findall(r"[A-Za-z\x80-\U0010ffff]+", text) if not w.isascii()]
     foreign = [c for word in words for c in word if not c.isascii()]
     if page in _LATIN:
-        # Accents stand among plain letters, and signs do not stand inside words.
-        letters = [
-            c for w in words if not re.search(r"[^\W\x00-\x7f]{4}", w) for c in w if not c.isascii()
-        ]
-        signs = len(
-            re.findall(f"(?<![^\\W\\d])[{_SYMBOLS}]|[{_SYMBOLS}](?![^\\W\\d])|[’\u00a0]", text)
-        )
-        known = [*_LATIN[page], "".join(_LATIN[page])]
-        counts = [sum(c in a or c.lower() in a for c in letters) for a in known]
-        # One language is likelier than several, and the Western page likelier than the others.
-        good = (max(counts[:-1]) + 3 * counts[-1]) / 4 + signs
-        return good / len(foreign) + 0.15 * (page == "cp1252") * (good > 0.8 * len(foreign))
+        return _as_latin(text, words, page)
     if page in _ALPHABETS:
         words = [part for word in words for part in re.split(f"[{_SYMBOLS}]", word)]
         good = sum(len(word) for word in words if _is_word(word, _ALPHABETS[page]))
