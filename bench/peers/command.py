@@ -14,9 +14,10 @@ import numpy as np
 import pandas as pd
 
 from addsup.cli import main
-from bench.peers.measure import Figure, Rows, compare
+from bench.peers.measure import Figure, Ratio, Rows, compare
 
 ROWS = 10**6
+Change = Callable[[pd.DataFrame], pd.DataFrame]
 _PANDAS = "import pandas, sys; print(pandas.read_csv(sys.argv[1])['amount'].sum())"
 
 
@@ -70,6 +71,55 @@ def million_rows(seed: int) -> Rows:
             yield compare(f"{work}, whole process", "pandas.read_csv", ours, theirs, same, 0.333)
 
 
+def _written(
+    work: str, table: pd.DataFrame, flags: list[str], change: Change, near: float
+) -> Ratio:
+    """Time the command beside pandas, each reading a file, changing it and writing another."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, ours, theirs = (str(Path(folder, f"{name}.csv")) for name in ("in", "ours", "theirs"))
+        table.to_csv(path, index=False, float_format="%.2f")
+
+        def same(*_: object) -> bool:
+            a, b = (pd.read_csv(name).select_dtypes("number") for name in (ours, theirs))
+            return a.shape == b.shape and bool(((a - b).abs() <= near).all(axis=None))
+
+        return compare(
+            work,
+            "pandas read_csv, to_csv",
+            partial(_in_process, flags[0], path, *flags[1:], "-o", ours),
+            lambda: change(pd.read_csv(path)).to_csv(theirs, index=False),
+            same,
+            0.5,
+        )
+
+
+def _accounts(rng: np.random.Generator) -> pd.DataFrame:
+    customers = rng.choice([f"Customer {k}" for k in range(1000)], ROWS)
+    amounts = rng.integers(0, 10**7, ROWS) / 100
+    return pd.DataFrame({"id": np.arange(ROWS), "customer": customers, "amount": amounts})
+
+
+def rounded_rows(seed: int) -> Rows:
+    """addsup round -o, 10^6 rows of three columns."""
+    rng = np.random.default_rng(seed)
+    figures = pd.DataFrame(rng.integers(0, 10**7, (ROWS, 3)) / 100, columns=["a", "b", "c"])
+    for shape, table in (("one of figures", _accounts(rng)), ("all of figures", figures)):
+        whole = dict.fromkeys(table.select_dtypes("float"), "int64")
+        work = f"addsup round -o, 10^6 rows, three columns, {shape}"
+        yield _written(work, table, ["round"], lambda f, w=whole: f.round().astype(w), 1)
+
+
+def shared_rows(seed: int) -> Rows:
+    """addsup split -o, 10^6 rows of three columns."""
+    yield _written(
+        "addsup split -o, 10^6 rows, three columns",
+        _accounts(np.random.default_rng(seed)),
+        ["split", "--total", "25000000.00"],
+        lambda f: f.assign(share=(25e6 * f["amount"] / f["amount"].sum()).round(2)),
+        0.0101,
+    )
+
+
 def import_time(seed: int) -> Rows:
     script = (
         "from time import perf_counter as now; a = now(); import numpy; b = now(); "
@@ -79,4 +129,4 @@ def import_time(seed: int) -> Rows:
     yield Figure("import addsup, after import numpy", 100 * addsup / numpy, "% of numpy's time", 30)
 
 
-CASES = [million_rows, import_time]
+CASES = [million_rows, rounded_rows, shared_rows, import_time]

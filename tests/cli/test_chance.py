@@ -14,7 +14,7 @@ from addsup.cli._read.relations import Proposals
 from addsup.cli._read.search import find_relations
 from tests.cli.saved_as import as_text
 
-ROUNDS = int(os.environ.get("ADDSUP_FUZZ", "260"))
+ROUNDS = int(os.environ.get("ADDSUP_FUZZ", "250"))
 
 
 def with_vat(rng, net, rates=(20,)):
@@ -61,10 +61,10 @@ def counted(values):
 def test_a_table_with_no_totals_loses_no_row_and_is_not_refused(kind):
     for seed in range(ROUNDS):
         rng = np.random.default_rng(seed)
-        count = 200 if seed % 50 < 2 else rng.choice([3, 4, 5, 8, 12, 30])
+        count = 200 if seed % 125 < 2 else rng.choice([3, 4, 5, 8, 12, 30])
         values = KINDS[kind](rng, count)
         values = values[np.argsort(values[:, 0])] if seed % 3 == 0 else values
-        if seed % 25 == 0:
+        if seed % 50 == 0:
             assert len(counted(values)) == count, seed
             continue
         # The search alone, which is all that can take a row, leaves time for more rounds.

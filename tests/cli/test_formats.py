@@ -136,6 +136,18 @@ def test_formulas_propose_totals(command):
     assert (x[0] + x[1], x[2] - x[3]) == (x[2], x[4])
 
 
+def test_a_formula_over_subtotals_that_were_typed(command):
+    rows = [
+        ("a", 10),
+        ("b", 20),
+        ("Subtotal", 30),
+        ("c", 5),
+        ("Subtotal", "=B5"),
+        ("Both", "=B4+B6"),
+    ]
+    assert value(command, saved(book_of(("name", "amount"), *rows))) == 35
+
+
 def test_formulas_that_were_never_computed(command):
     def with_zeros(*rows):
         book = saved(book_of(("name", "amount"), ("a", 10), *rows))

@@ -254,10 +254,14 @@ std::vector<std::int64_t> rows_like_formulas(const CellsView& cells, std::size_t
 
 std::vector<std::int64_t> rows_with_word(const CellsView& cells, std::size_t column,
                                          std::span<const std::string> words, Budget& budget) {
-  std::array<bool, 256> starts_word{};
-  for (const std::string& word : words) starts_word[static_cast<std::uint8_t>(word[0])] = true;
+  // For each first byte, the lengths of the words as bits; few other words pass this.
+  std::array<std::uint64_t, 256> lengths{};
+  const auto bit = [](std::size_t length) { return std::uint64_t{1} << length % 64; };
+  for (const std::string& word : words) {
+    lengths[static_cast<std::uint8_t>(word[0])] |= bit(word.size());
+  }
   const auto is_word = [&](auto first, auto last) {
-    return starts_word[to_lower(*first)] &&
+    return (lengths[to_lower(*first)] & bit(last - first)) != 0 &&
            std::ranges::any_of(words, [&](const std::string& word) {
              return std::equal(first, last, word.begin(), word.end(), [](int a, char b) {
                return to_lower(a) == static_cast<std::uint8_t>(b);

@@ -49,6 +49,8 @@ class Rounded(NamedTuple):
 
 def blocks(relations: Relations, filled: NDArray[np.bool_]) -> list[Block] | None:
     """Group the data lines, largest block first; or return None if the totals do not nest."""
+    if not (relations.derived or relations.aside):
+        return [Block(np.arange(relations.count), None)]
     derived, parent = relations.derived, np.full(relations.count, -1)
     for line, parts, signs in derived.values():
         if (signs < 0).any() or (parent[parts] >= 0).any():

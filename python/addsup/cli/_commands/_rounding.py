@@ -122,6 +122,8 @@ class Rounding:
     def _is_table(self, rows: list[Block], columns: list[Block], method: str) -> bool:
         """Tell whether round_table can keep all the equations."""
         down, across = self.reading.down, self.reading.across
+        if not (down.derived or across.derived):
+            return True
         if any(block.groups for block in rows) and any(block.groups for block in columns):
             return False
         if method in ("nearest", "optimal") and (

@@ -160,6 +160,6 @@ def _formulas(table: Table, places: Lines, across: Lines, axis: int) -> Iterator
             parts = [np.arange(*np.searchsorted(places, [s.start, s.stop])) for s in spans]
             signs = np.repeat([t.sign for t in terms], list(map(len, parts)))
             work += len(signs)
-            # A formula that repeats one cell, as for next month's rent, is no total.
+            # A formula that repeats one cell, as for next month's rent, is left to the labels.
             if len(signs) > 1:
                 yield Relation(lines.pop(cell[axis]), np.concatenate(parts), signs)

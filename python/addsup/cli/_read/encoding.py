@@ -145,7 +145,9 @@ def _is_lossless(data: bytes, page: str) -> bool:
 def _as_latin(text: str, words: list[str], page: str) -> float:
     foreign = re.findall(r"[^\x00-\x7f]", text)
     # Accents stand among plain letters, not in long runs.
-    letters = [c for w in words if not re.search(r"[^\x00-\x7f]{4}", w) for c in w if not c.isascii()]
+    letters = [
+        c for w in words if not re.search(r"[^\x00-\x7f]{4}", w) for c in w if not c.isascii()
+    ]
     known = [*_LATIN[page], "".join(_LATIN[page])]
     counts = [sum(c in alphabet or c.lower() in alphabet for c in letters) for alphabet in known]
     # One language is likelier than several.
@@ -164,9 +166,9 @@ def _plausibility(sample: bytes, page: str) -> float:
     if page in _LATIN:
         return _as_latin(text, words, page)
     if page in _ALPHABETS:
-        words = [part for word in words for part in re.split(f"[{_SYMBOLS}]", word)]
+        words = [part for word in words for part in re.split("[\xa0«»№–—“”]", word)]
         good = sum(len(word) for word in words if _is_word(word, _ALPHABETS[page]))
-        return 0.99 * (good + sum(c in _SYMBOLS for c in foreign)) / len(foreign)
+        return 0.99 * (good + len(_SIGN.findall(text))) / len(foreign)
     everyday = [
         c for c in foreign if re.fullmatch(_EVERYDAY[page], c.encode(page, "replace"), re.S)
     ]

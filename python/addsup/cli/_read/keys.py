@@ -40,7 +40,7 @@ class Keyed:
             place = np.full((len(names), group.max() + 1), -1)
             place[level, group] = np.where(np.isnan(values).all(axis=1), -1, np.arange(len(level)))
             found = _search(names, place, values, unit)
-            if found.derived:
+            if found.derived or found.unsettled:
                 self._take(table, column, names, level, place, found)
 
     def _take(
@@ -57,7 +57,7 @@ class Keyed:
         self.aside |= ~found.counted()[level] & ~np.isin(level, list(found.derived))
         roots = np.flatnonzero(found.roots() & (place >= 0).any(axis=1))
         roots = roots[np.isin(roots, np.concatenate([[-1], *found.aside.values()]), invert=True)]
-        total = max(roots.tolist(), key=lambda k: (k in found.derived, claim_of(names[k])))
+        total = max(roots.tolist(), key=lambda k: (claim_of(names[k]), k in found.derived))
         loose = (
             [k for k in roots.tolist() if k not in found.derived] if claim_of(names[total]) else []
         )
@@ -83,6 +83,8 @@ def _find_keys(table: Table) -> dict[int, _Key]:
     count = len(table.rows)
     keys: dict[int, _Key] = {}
     for column in table.labels[:30]:
+        if len(table.grid.levels(table.rows, column)[0]) > 0.9 * count > 10:
+            continue  # a number for each row, and slow to tidy
         names, level = table.levels(column)
         if "" in names and not keys and names[level[0]]:
             # The outer key may be written only where it changes.

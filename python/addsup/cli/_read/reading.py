@@ -18,7 +18,6 @@ from addsup.cli._read.verdicts import Figures, Verdict, is_rate
 from addsup.cli._read.words import Claim
 
 _MOST_EVIDENCE = 200_000  # figures in other columns that are read only to check relations
-_MOST_KEYED = 100_000  # rows in which keys are sought though few have a word such as "total"
 _ROWS_FOR_COLUMNS = 400
 
 
@@ -57,9 +56,9 @@ class Reading:
         if count > claims.SEARCHED:
             proposals.unlabelled = proposals.unlabelled[self._may_span(proposals.unlabelled)]
         long = len(table.labels) > 1 and not proposals.stated and table.options.total_rows != []
-        if long and (count <= _MOST_KEYED or 200 * len(table.worded) > count):
+        if long and (count <= claims.SEARCHED or 1000 * len(table.worded) > count):
             keyed = Keyed(table, self.figures.values, self.figures.unit)
-            if keyed.relations:
+            if keyed.relations or keyed.doubt:
                 return self._relate_by_keys(keyed, proposals)
         if proposals.claims or proposals.stated or proposals.memos or len(proposals.unlabelled):
             return _checked(find_relations(self.figures.values, self.figures.unit, proposals))

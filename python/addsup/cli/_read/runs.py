@@ -6,7 +6,7 @@ settle first, and then stand for their parts in the runs of outer ones.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 from itertools import product
 from typing import NamedTuple
@@ -33,8 +33,13 @@ class Fit(NamedTuple):
     named: bool  # the parts are just those that a heading has under it
     several: bool
     bounded: bool
-    chance: float  # of as good a fit among the runs that were tried
     relation: Relation
+    weigh: Callable[[], float]
+
+    @property
+    def chance(self) -> float:
+        """The chance of as good a fit among the runs that were tried."""
+        return self.weigh()
 
 
 @cache
@@ -173,10 +178,8 @@ class Runs:
         )
         simple = np.count_nonzero(np.diff(used)) <= 1 or self.settled[lines[:size]].all()
         border = bool((bounded[k] or named[k]) and simple)
-        chance = self.chance(relation) * max(int(near), 1)
-        return Fit(
-            float(shares[best]), bool(named[k]), bool(size > 1), border, float(chance), relation
-        )
+        weigh = cache(lambda: self.chance(relation) * max(int(near), 1))
+        return Fit(float(shares[best]), bool(named[k]), bool(size > 1), border, relation, weigh)
 
     def whole(self, line: int) -> Fit | None:
         """Return the fit of all the other free lines, on both sides, if they add up to the line."""
@@ -188,7 +191,7 @@ class Runs:
         steps = np.diff(np.abs(self.values[others]).sum(axis=1))
         placed = not others[0] < line < others[-1] and (steps < 0).any() and (steps > 0).any()
         chance = self.chance(relation) * (2 / (len(others) + 1) if placed else 1)
-        return Fit(share, False, True, True, chance, relation)
+        return Fit(share, False, True, True, relation, lambda: chance)
 
     @cached_property
     def _least_chance(self) -> Floats:

@@ -56,18 +56,22 @@ class _Search(Runs):
         self.tentative: list[int] = []  # totals to be confirmed by an outer one
         self.unlabelled: list[Relation] = []
         self.known: dict[tuple[int, int], list[tuple[float, Fit]]] = {}
+        self.typed = np.zeros(self.count, bool)
         self.hints = np.count_nonzero(self.claims >= Claim.HINT)
         self.sizes = np.abs(self.values).sum(axis=1)
 
     def settle_everything(self) -> Relations:
         for relation in self.proposals.stated:
             self.take_stated(relation)
+        if not self.proposals.keyed:
+            # A formula may add subtotals that were typed in, and leave their own parts free.
+            self.typed[1:] = ~self.free[1:] & self.has_figures[1:] & self.free[:-1]
         self.settle_all()
         if memos := [line for line in self.proposals.memos if self.free[line]]:
             self.set_aside("part of a row above", np.array(memos))
             self.settle_all()
         for line in self.open_lines(Claim.TOTAL):
-            if self.free[line] and not self.settled[line]:
+            if self.is_open(line):
                 self.force(line)
                 if len(self.proposals.claims) < _FEW:
                     self.settle_all()
@@ -79,7 +83,10 @@ class _Search(Runs):
         return self.found
 
     def open_lines(self, least: Claim) -> list[int]:
-        return list(map(int, np.flatnonzero((self.claims >= least) & self.free & ~self.settled)))
+        return [k for k in np.flatnonzero(self.claims >= least).tolist() if self.is_open(k)]
+
+    def is_open(self, line: int) -> bool:
+        return bool((self.free[line] or self.typed[line]) and not self.settled[line])
 
     def settle(self, relation: Relation) -> None:
         if self.found.derived.setdefault(relation.line, relation) is not relation:
@@ -112,13 +119,13 @@ class _Search(Runs):
         failures: Counter[str | None] = Counter()
         for line in self.open_lines(Claim.FAINT):
             name = self.proposals.entries.get(line)
-            if not self.free[line] or (name is not None and failures[name] > _PATIENCE):
+            if not self.is_open(line) or (name is not None and failures[name] > _PATIENCE):
                 continue
             claim = Claim(self.claims[line])
             fits = [fit for fit in self.fits(line, barrier) if self.convinces(claim, fit)]
             if claim >= Claim.RESULT and not any(f.agreeing == 1 and f.several for f in fits):
                 others = [self.difference(line, barrier)]
-                others += [self.whole(line)] if len(self.open_lines(Claim.HINT)) == 1 else []
+                others += [self.whole(line)] if self.hints == 1 else []
                 fits += [fit for fit in others if fit and self.convinces(claim, fit)]
             if fits:
                 self.settle(max(fits, key=lambda fit: fit[:4]).relation)
@@ -152,7 +159,8 @@ class _Search(Runs):
             headed = 0 < parts[0] == line - 1 and not self.has_figures[parts[0] - 1]
             if fit.agreeing < 1 or not (fit.named or grouped or carried or headed):
                 return False
-        return fit.chance <= _MOST_CHANCE[claim][not fit.bounded]
+        most = _MOST_CHANCE[claim][not fit.bounded]
+        return most == np.inf or fit.chance <= most
 
     def candidates(self) -> Lines:
         lines = self.proposals.unlabelled

@@ -178,7 +178,7 @@ def _balances(table: Table) -> dict[int, tuple[int, ...]]:
         # With no name to go by, the steps must be many or have cents.
         varied = len(np.unique(np.abs(steps))) >= (2 if numbers.places.any() else _ENOUGH_STEPS)
         needed = 0.9 * len(steps) if varied and len(steps) > 2 else np.inf
-        needed = max(len(steps) / 2, 1) if has_word(BALANCE, table.names[column]) else needed
+        needed = max(0.7 * len(steps), 1) if has_word(BALANCE, table.names[column]) else needed
         counts = {
             by: _agreeing(steps, lines, move, len(by) > 1)
             for by, move in moves.items()
