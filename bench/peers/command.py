@@ -34,6 +34,7 @@ def _in_process(*arguments: str) -> str:
 
 
 def million_rows(seed: int) -> Rows:
+    """addsup sum, 10^6 rows of one or four columns."""
     rng = np.random.default_rng(seed)
     ledger = pd.DataFrame(
         {
@@ -121,6 +122,7 @@ def shared_rows(seed: int) -> Rows:
 
 
 def import_time(seed: int) -> Rows:
+    """import addsup, after import numpy."""
     script = (
         "from time import perf_counter as now; a = now(); import numpy; b = now(); "
         "import addsup; print(b - a, now() - b)"

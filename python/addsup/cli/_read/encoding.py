@@ -168,7 +168,9 @@ def _plausibility(sample: bytes, page: str) -> float:
     if page in _ALPHABETS:
         words = [part for word in words for part in re.split("[\xa0«»№–—“”]", word)]
         good = sum(len(word) for word in words if _is_word(word, _ALPHABETS[page]))
-        return 0.99 * (good + len(_SIGN.findall(text))) / len(foreign)
+        # Scripts with no capitals give less to go by.
+        cased = _ALPHABETS[page] in ("CYRILLIC", "GREEK")
+        return (0.99 if cased else 0.92) * (good + len(_SIGN.findall(text))) / len(foreign)
     everyday = [
         c for c in foreign if re.fullmatch(_EVERYDAY[page], c.encode(page, "replace"), re.S)
     ]
