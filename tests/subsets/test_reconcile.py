@@ -179,3 +179,12 @@ def test_a_hard_group_holds_up_no_other(limit):
         ((51,), (400, 401)),
         ((52,), (402,)),
     ]
+
+
+def test_a_group_with_too_many_possible_matches_still_gets_a_good_answer():
+    rng = np.random.default_rng(0)
+    payments, invoices = np.sort(rng.integers(200, 300, 60)), rng.integers(1, 61, 200)
+    found = reconcile(payments, invoices, max_size=(1, 10), memory_limit=2**24)
+    affordable = np.searchsorted(np.cumsum(payments), invoices.sum())
+    assert not found.optimal
+    assert 0.75 * affordable <= len(found.matches) <= found.bound

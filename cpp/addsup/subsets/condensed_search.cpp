@@ -51,7 +51,7 @@ void search_condensed(const Goal& goal, Incumbent& best, Pacer& pacer) {
       // with room for twice the totals.
       const std::size_t linked = links.size() + totals.size();
       if (linked >= kFresh) throw Stopped(Stop::memory);
-      pacer.require_memory(3 * linked * sizeof(Link) + 4 * totals.size() * sizeof(Tagged));
+      pacer.require_memory(3 * linked * sizeof(Link) + resident_bytes(4 * totals.size()));
       const auto mark = [](std::uint32_t tag) { return tag | kFresh; };
       totals = merge_shifted<true>(totals, totals, goal.items[i].weight, goal.target, mark, pacer);
       condense(totals, goal.enough, static_cast<std::uint32_t>(i), links, pacer);

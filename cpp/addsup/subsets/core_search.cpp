@@ -67,7 +67,7 @@ class CoreSearch {
       }
       SumList& half = halves_[halves_[1].size() < halves_[0].size() ? 1 : 0];
       const std::size_t held = halves_[0].capacity() + halves_[1].capacity() + 2 * half.size();
-      pacer_.require_memory(held * sizeof(Tagged));
+      pacer_.require_memory(resident_bytes(held));
       const auto maker = [this](std::uint32_t) { return static_cast<std::uint32_t>(core_); };
       half = merge_shifted<true>(half, half, items_[core_].weight, most, maker, pacer_);
       pacer_.report(++core_, items_.size());

@@ -66,7 +66,7 @@ std::size_t halves_work(const Runs& runs, std::size_t bytes) {
   const double entries = left.entries + right.entries;
   // The last merge holds its input beside its output.
   const bool fits =
-      longer < kMostEntries && (entries + longer) * sizeof(Tagged) <= static_cast<double>(bytes);
+      longer < kMostEntries && resident_bytes(static_cast<std::size_t>(entries + longer)) <= bytes;
   // A step of the search by size takes as long as writing two entries.
   const double work = std::min((left.written + right.written) / 2, 0x1p62);
   return fits ? static_cast<std::size_t>(work) : Pacer::kUnlimited;
@@ -82,7 +82,7 @@ void search_halves(const Query& query, const Reduced& runs, Collector& collector
   Pacer pacer(budget);
   const SumList left = list_sums(runs, halves[0], high, pacer);
   const SumList right = list_sums(runs, halves[1], high, pacer);
-  const std::size_t list_bytes = (left.size() + right.size()) * sizeof(Tagged);
+  const std::size_t list_bytes = resident_bytes(left.size() + right.size());
 
   // One pattern past the limit shows that there are more.
   std::multimap<std::size_t, Pattern> smallest;

@@ -25,6 +25,13 @@ struct Tagged {
 
 using SumList = HugeVector<Tagged>;
 
+// The memory that lists of this many entries keep resident while they grow. The shorter lists that
+// they replaced add up to half as much, and malloc gives back only blocks of over 32 MiB.
+inline std::size_t resident_bytes(std::size_t entries) {
+  const std::size_t bytes = entries * sizeof(Tagged);
+  return bytes + std::min(bytes / 2, std::size_t{96} << 20);
+}
+
 inline std::size_t count_up_to(const SumList& list, Sum most) {
   const auto fits = [most](const Tagged& entry) { return entry.sum <= most; };
   return static_cast<std::size_t>(std::partition_point(list.begin(), list.end(), fits) -

@@ -80,8 +80,8 @@ TEST_CASE("a search that is stopped brackets the answer of one that is not") {
   std::mt19937 random(2);
   int stopped = 0;
   for (int round = 0; round < 12; ++round) {
-    const Ledgers ledgers(random, 150, 200, 10 + random() % 60, 100);
-    Budget ample, tight(Budget::kNoTimeLimit, std::size_t{20'000} << round % 4);
+    const Ledgers ledgers(random, 150, 200, 8 + random() % 20, 300);
+    Budget ample, tight(Budget::kNoTimeLimit, std::size_t{4'000} << round % 6);
     const Reconciliation best = reconcile(ledgers.problem, ample);
     const Reconciliation found = reconcile(ledgers.problem, tight);
     REQUIRE(best.optimal);

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
+#include <numeric>
 #include <random>
 #include <utility>
 
@@ -51,24 +52,30 @@ std::span<const Index> rows_in(const RowSet& match, const Slot& slot) {
 }  // namespace
 
 BranchAndCut::BranchAndCut(const Group& group, const std::vector<Cost>& costs, Pacer& pacer)
-    : group_(group), pacer_(pacer), lp_(pacer, pacer.memory_limit() / 2) {
+    : group_(group),
+      pacer_(pacer),
+      lp_(pacer, pacer.memory_limit() / 2),
+      first_entry_(group.size() + 1) {
   pacer.require_memory(pacer.memory_limit() / 2 + 256 * group.options.size());
-  pacer.spend(32 * group.slots.size());
+  pacer.spend(4 * group.options.size());
   const std::vector<double> bonus = bonuses(group, costs);
   for (std::size_t k = 0; k < group.options.size(); ++k) {
-    pacer.poll(16);
+    pacer.spend(8);
     const std::span<const Slot> slots = group.slots_of(group.options[k]);
     Index most = kNoIndex;
     for (const Slot& slot : slots) {
       most = std::min(most, (slot.end - slot.begin) / slot.count);
-      entries_.push_back({slot, static_cast<Index>(k)});
+      ++first_entry_[slot.begin];
     }
     columns_.push_back({lp_.add_variable(group.options[k].lefts, bonus[k], most, {}), slots});
   }
-  std::ranges::stable_sort(entries_, {}, [&pacer](const Entry& entry) {
-    pacer.poll();
-    return entry.slot.begin;
-  });
+  // A counting sort, since there may be millions.
+  std::partial_sum(first_entry_.begin(), first_entry_.end(), first_entry_.begin());
+  entries_.resize(group.slots.size());
+  for (auto k = static_cast<Index>(columns_.size()); k-- > 0;) {
+    pacer.spend(4);
+    for (const Slot& slot : columns_[k].slots) entries_[--first_entry_[slot.begin]] = {slot, k};
+  }
 }
 
 // Solves the relaxation with all of Hall's constraints. Returns false if it cannot reach `target`.
@@ -95,11 +102,9 @@ void BranchAndCut::add_cuts(const std::vector<Interval>& cuts) {
     const auto add = [&](const Slot& slot, Index variable) {
       if (inside(slot, cut)) terms.push_back({variable, static_cast<float>(slot.count)});
     };
-    const auto begin_of = [](const Entry& entry) { return entry.slot.begin; };
-    for (auto entry = std::ranges::lower_bound(entries_, cut.begin, {}, begin_of);
-         entry != entries_.end() && entry->slot.begin < cut.end; ++entry) {
+    for (const Entry& entry : entries_in(cut)) {
       pacer_.spend(4);
-      add(entry->slot, entry->variable);
+      add(entry.slot, entry.variable);
     }
     for (const Column& column : std::span(columns_).subspan(group_.options.size())) {
       for (const Slot& slot : column.slots) add(slot, column.variable);
@@ -125,6 +130,12 @@ BranchAndCut::Found BranchAndCut::fill(const Count& count) const {
   }
   pacer_.spend(columns_.size() + 32 * demands.size() + group_.size());
   return fill_demands(std::move(demands), group_.size(), matches);
+}
+
+std::size_t BranchAndCut::bound(std::size_t known) {
+  relax(0);
+  const auto estimate = static_cast<std::size_t>(lp_.objective() + 10 * kWhole);
+  return estimate < known && !relax(estimate + 1) ? estimate : known;
 }
 
 BranchAndCut::Found BranchAndCut::find(std::size_t target) {
@@ -175,9 +186,8 @@ BranchAndCut::Found BranchAndCut::find(std::size_t target) {
 
 Index BranchAndCut::option_of(const RowSet& match) const {
   // The anchor has no twin outside the match, so one of its rows begins a slot of the option.
-  const auto begin_of = [](const Entry& entry) { return entry.slot.begin; };
   for (const Index row : match) {
-    for (const Entry& entry : std::ranges::equal_range(entries_, row, {}, begin_of)) {
+    for (const Entry& entry : entries_in({row, row + 1})) {
       pacer_.spend();
       const Option& option = group_.options[entry.variable];
       const auto filled = [&](const Slot& slot) {

@@ -23,6 +23,9 @@ class BranchAndCut {
   // `costs` has an estimate for each option.
   BranchAndCut(const Group& group, const std::vector<Cost>& costs, Pacer& pacer);
 
+  // No matches have more left rows than this, by the relaxation or by the known bound.
+  std::size_t bound(std::size_t known);
+
   // Matches with at least `target` left rows, unless it is proved that the options have none.
   Found find(std::size_t target);
 
@@ -40,6 +43,11 @@ class BranchAndCut {
     Index variable;
   };
 
+  // Those whose slot begins in the interval.
+  [[nodiscard]] std::span<const Entry> entries_in(Interval rows) const {
+    return {entries_.data() + first_entry_[rows.begin], entries_.data() + first_entry_[rows.end]};
+  }
+
   bool relax(std::size_t target);
   void add_cuts(const std::vector<Interval>& cuts);
   void add_stand_in(const Option& option, std::vector<Slot> slots);
@@ -53,6 +61,7 @@ class BranchAndCut {
   std::vector<Column> columns_;               // the options, then the stand-ins
   std::vector<std::vector<Slot>> stand_ins_;  // for the option that find_without() forbids
   std::vector<Entry> entries_;                // the slots of the options, by begin
+  std::vector<Index> first_entry_;            // for each row
   std::vector<Interval> cuts_;                // one for each constraint
 };
 

@@ -33,7 +33,7 @@ std::vector<std::int64_t> choices_of_lefts(const Group& group) {
 // Below this many rows, the simplex takes less time than listing the options again.
 constexpr Index kManyRows = 512;
 // Where all can be matched a walk soon finds out, so at first it gets only this part of the work.
-constexpr std::size_t kFirstWalk = 16;
+constexpr std::size_t kFirstWalk = 8;
 
 class Solver {
  public:
@@ -41,25 +41,23 @@ class Solver {
       : group_(group), quota_(quota), pacer_(pacer) {}
 
   Attempt run(const std::vector<RowSet>& known, bool final) && {
+    adopt(known);
+    costs_.reserve(group_.options.size());
     for (const Option& option : group_.options) costs_.push_back(Group::cost(option));
     stage(quota_, [&] { estimate_pairings(); });
-    LocalSearch local(group_, costs_, pacer_);
-    local.start(known);
-    adopt(local.best());
 
     // The most that the options allow, as far as is known.
     const std::vector<std::int64_t> choices = choices_of_lefts(group_);
     std::size_t most = choices.size() - std::ranges::count(choices, 0);
     attempt_.bound = group_.complete ? most : choices.size();
-    if (group_.complete && group_.size() > kManyRows) {
-      walk(local, quota_ / kFirstWalk, most);
-      if (count_ == most && mark_forced(choices)) return std::move(attempt_);
-    }
+    const bool may_shed = group_.complete && group_.size() > kManyRows;
+    walk(may_shed ? quota_ / kFirstWalk : 0, most);
+    if (may_shed && count_ == most && mark_forced(choices)) return std::move(attempt_);
     const bool can_solve = group_.complete || final;
-    if (!can_solve || !stage(quota_, [&] { most = raise_count(most); })) {
+    if (!can_solve || !stage(quota_, [&] { raise_count(most); })) {
       exact_.reset();
-      local.start(matches_);
-      walk(local, quota_, most);
+      // More options will soon do more for an incomplete group than a long walk.
+      walk(can_solve ? quota_ : quota_ / kFirstWalk, most);
     }
     if (group_.complete) attempt_.bound = most;
 
@@ -93,9 +91,14 @@ class Solver {
     matches_ = std::move(matches);
   }
 
-  void walk(LocalSearch& local, std::size_t quota, std::size_t goal) {
-    stage(quota, [&] { local.walk(goal); });
-    adopt(local.best());
+  void walk(std::size_t quota, std::size_t goal) {
+    if (attempt_.stop == Stop::time && !matches_.empty()) return;
+    const Stop stop = until_stopped([&] {
+      LocalSearch local(group_, costs_, matches_, pacer_);
+      if (quota > 0) stage(quota, [&] { local.walk(goal); });
+      adopt(local.best());
+    });
+    if (stop != Stop::none) attempt_.stop = stop;
   }
 
   // Returns false if too few are forced: shedding a tenth each time keeps the total work linear.
@@ -131,14 +134,15 @@ class Solver {
   BranchAndCut& exact() { return exact_ ? *exact_ : exact_.emplace(group_, costs_, pacer_); }
 
   // The first search only equals the count, but follows the preferences better than greed does.
-  std::size_t raise_count(std::size_t most) {
+  void raise_count(std::size_t& most) {
+    most = exact().bound(most);
     for (std::size_t target = std::min(count_, most); target <= most && most > 0;
          target = count_ + 1) {
       BranchAndCut::Found found = exact().find(target);
       if (!found) break;
       if (group_.count_lefts(*found) >= count_) adopt(std::move(*found));
     }
-    return count_;
+    most = count_;
   }
 
   // Returns false if a match could not be settled for want of options.

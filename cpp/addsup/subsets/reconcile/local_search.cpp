@@ -9,42 +9,37 @@
 
 namespace addsup::reconciliation {
 
-LocalSearch::LocalSearch(const Group& group, const std::vector<Cost>& costs, Pacer& pacer)
+LocalSearch::LocalSearch(const Group& group, const std::vector<Cost>& costs,
+                         const std::vector<RowSet>& known, Pacer& pacer)
     : group_(group),
       pacer_(pacer),
       random_(1),  // NOLINT(bugprone-random-generator-seed): runs must agree
-      cheapest_(group.options.size()),
       leads_(group.size()),
-      first_twin_(group.size()) {
-  std::iota(cheapest_.begin(), cheapest_.end(), Index{0});
+      first_twin_(group.size()),
+      free_(group.size() / 64 + 1, ~std::uint64_t{0}),
+      owner_(group.size(), kNoIndex),
+      match_at_(group.size()),
+      lefts_at_(group.size()),
+      is_waiting_(group.size()) {
+  const Index n = group.size();
+  const auto pace = [&] { known.empty() ? pacer.poll() : pacer.spend(); };
+  std::vector<Index> cheapest(group.options.size());
+  std::iota(cheapest.begin(), cheapest.end(), Index{0});
   // Small matches leave the most for the others, whatever their number of left rows.
-  std::ranges::stable_sort(cheapest_, [&](Index a, Index b) {
-    pacer.poll();
+  std::ranges::stable_sort(cheapest, [&](Index a, Index b) {
+    pace();
     return std::lexicographical_compare(costs[a].begin() + kDifference, costs[a].end(),
                                         costs[b].begin() + kDifference, costs[b].end());
   });
-  for (const Index k : cheapest_) leads_[group.slots[group.options[k].first].begin].push_back(k);
-  for (Index row = 0; row < group.size(); ++row) {
-    const bool twin = row > 0 && twins(group.rows[row - 1], group.rows[row]);
-    first_twin_[row] = twin ? first_twin_[row - 1] : row;
-  }
-}
-
-void LocalSearch::start(const std::vector<RowSet>& matches) {
-  const Index n = group_.size();
-  free_.assign(n / 64 + 1, ~std::uint64_t{0});
-  owner_.assign(n, kNoIndex);
-  match_at_.assign(n, {});
-  lefts_at_.assign(n, 0);
-  is_waiting_.assign(n, false);
-  waiting_.clear();
-  lefts_ = saved_lefts_ = 0;
-  for (const RowSet& match : matches) insert(match);
-  for (const Index k : cheapest_) {
-    pacer_.poll(4);
-    while (choose_rows(group_.options[k], 0) == 0) insert(chosen_);
+  for (const RowSet& match : known) insert(match);
+  for (const Index k : cheapest) {
+    pace();
+    leads_[group.slots[group.options[k].first].begin].push_back(k);
+    while (choose_rows(group.options[k], 0) == 0) insert(chosen_);
   }
   for (Index row = 0; row < n; ++row) {
+    const bool twin = row > 0 && twins(group.rows[row - 1], group.rows[row]);
+    first_twin_[row] = twin ? first_twin_[row - 1] : row;
     if (owner_[row] != kNoIndex || leads_[first_twin_[row]].empty()) continue;
     waiting_.push_back(row);
     is_waiting_[row] = true;

@@ -14,11 +14,10 @@ namespace addsup::reconciliation {
 
 class LocalSearch {
  public:
-  // `costs` has an estimate for each option.
-  LocalSearch(const Group& group, const std::vector<Cost>& costs, Pacer& pacer);
-
-  // Starts from these matches, and adds what fits, cheapest first. No limit cuts it short.
-  void start(const std::vector<RowSet>& matches);
+  // Starts from the `known` matches, and adds what fits, cheapest first by the options' `costs`.
+  // With none known, no limit cuts that short.
+  LocalSearch(const Group& group, const std::vector<Cost>& costs, const std::vector<RowSet>& known,
+              Pacer& pacer);
 
   // Goes on until `goal` left rows are matched, or the Pacer ends it.
   void walk(std::size_t goal);
@@ -36,7 +35,6 @@ class LocalSearch {
   const Group& group_;
   Pacer& pacer_;
   std::minstd_rand random_;
-  std::vector<Index> cheapest_;            // the options, by cost
   std::vector<std::vector<Index>> leads_;  // by a first twin: the options that start with its slot
   std::vector<Index> first_twin_;
 

@@ -148,7 +148,7 @@ class Lister {
   }
 
   bool add(const subsets::Pattern& pattern) {
-    pacer_.spend(16);
+    pacer_.spend(64);  // with what the later stages spend on an option
     slots_.resize(anchors_);
     partners_.append_slots(pattern, slots_);
     const auto anchor = std::span(slots_).first(anchors_),

@@ -54,7 +54,7 @@ void PackingLp::add_constraints(std::vector<Constraint> added) {
       if (variables_[at].position != kNoIndex)
         basic[k].push_back({variables_[at].position, factor});
     }
-    pacer_.poll(added[k].terms.size());
+    pacer_.spend(added[k].terms.size());
     basis_.push_back(static_cast<Index>(variables_.size()));
     added[k].terms.push_back({basis_.back(), 1});
     variables_.push_back({slack, 0, added[k].capacity, 0, 0, row, false});
@@ -77,8 +77,7 @@ void PackingLp::add_constraints(std::vector<Constraint> added) {
       weights_[old + k] += entry * entry;
       work += basic[k].size();
     }
-    pacer_.poll(work);
-    work_ += work / 2;
+    pacer_.spend(work / 2 + size / 8);
   }
 }
 
@@ -265,9 +264,9 @@ bool PackingLp::pivot(Index position) {
       column[k] = std::abs(fresh) > kZero ? fresh : 0;
       weights_[k] += fresh * fresh - old * old;
     }
-    pacer_.poll(changed.size());
+    pacer_.spend(changed.size() / 2);
   }
-  work_ += inverse_row_.size() * changed.size() / 2 + columns_[at].terms.size() * size / 8;
+  work_ += columns_[at].terms.size() * size / 8;
   return true;
 }
 

@@ -9,7 +9,7 @@
 //
 // Rounding errors cannot make a wrong proof. That the optimum is below a target is checked from the
 // duals and the original data alone; if the check fails, the program drops its constraints and
-// starts again.
+// starts again. After the Pacer has ended a call, the object is of no further use.
 #pragma once
 
 #include <cstddef>
@@ -45,6 +45,7 @@ class PackingLp {
   // Returns false if it is proved that no point gains `target`; else the values are optimal.
   bool solve(double target);
 
+  [[nodiscard]] double objective() const { return objective_; }
   [[nodiscard]] double value(Index variable) const { return variables_[variable].value; }
   [[nodiscard]] double lower(Index variable) const { return variables_[variable].lower; }
   [[nodiscard]] double upper(Index variable) const { return variables_[variable].upper; }

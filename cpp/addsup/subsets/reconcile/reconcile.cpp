@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "addsup/subsets/reconcile/large_group.hpp"
+#include "addsup/subsets/reconcile/local_search.hpp"
 #include "addsup/subsets/reconcile/misses.hpp"
 #include "addsup/subsets/reconcile/options.hpp"
 #include "addsup/subsets/reconcile/small_group.hpp"
@@ -15,15 +16,13 @@
 namespace addsup::reconciliation {
 namespace {
 
-// Effort is in steps a row. The first lists every four of twenty amounts. A turn starts afresh with
+// Effort is in steps a row. The first lists every four of thirty amounts. A turn starts afresh with
 // four times the effort, so the turns that were lost add only a third.
-constexpr std::size_t kFirstEffort = 1 << 10, kGrowth = 4;
-// From here on an incomplete group may be called solved: it has had every three of 200 amounts.
-constexpr std::size_t kFairEffort = 1 << 14;
-// Choosing among the options gets this many times the work of listing them.
-constexpr std::size_t kChoiceShare = 8;
+constexpr std::size_t kFirstEffort = 1 << 12, kGrowth = 4;
+// From here on an incomplete group may be called solved: it has had every three of 400 amounts.
+constexpr std::size_t kFairEffort = 1 << 16;
 // With no time limit, a group's last turn is the first with this much work: a few seconds.
-constexpr std::size_t kLastTurn = 1 << 24, kMostWork = std::size_t{1} << 56;
+constexpr std::size_t kLastTurn = 1 << 27, kMostWork = std::size_t{1} << 56;
 // Work that no time limit cuts short, a few hundredths of a second.
 constexpr std::size_t kGrace = 1 << 22;
 
@@ -66,14 +65,18 @@ class Scheduler {
   void solve(const Group& group, const std::vector<RowSet>& known, std::size_t effort) {
     const std::size_t work = effort * group.size();
     const bool last = problem_.give_up && work >= kLastTurn;
-    const bool fair = effort >= kFairEffort && group.size() > SmallGroups::kMostRows;
-    Attempt attempt = solve_large(group, known, kChoiceShare * work, last || fair, pacer_);
+    const bool fair = effort >= kFairEffort && !SmallGroups::may_suit(group);
+    Attempt attempt = solve_large(group, known, work, last || fair, pacer_);
     if (attempt.solved) {
       result_.bound += attempt.bound;
       for (Match& match : attempt.matches) keep(group.rows, std::move(match));
       return;
     }
     Task next = remainder(group, attempt);
+    if (!group.complete && attempt.stop != Stop::time) {
+      const Stop stop = until_stopped([&] { top_up(next, effort / kGrowth, work); });
+      if (stop == Stop::time) attempt.stop = stop;
+    }
     // A group that has shed rows may fall apart, which is worth a turn at the same effort.
     const bool shrunk = next.rows.size() < group.size();
     next.effort = shrunk ? effort : std::min(kGrowth * work, kMostWork) / group.size();
@@ -107,6 +110,34 @@ class Scheduler {
       for (Index& row : rows) row = place[row];
     }
     return rest;
+  }
+
+  // The options of an incomplete group crowd on the amounts that the search tries first. So the
+  // rows that they leave are searched again, for as long as that adds matches and `work` lasts.
+  void top_up(Task& task, std::size_t effort, std::size_t work) {
+    place_.resize(problem_.amounts.size());
+    const auto add_greedily = [&](Group& group, std::vector<RowSet>& none) {
+      std::vector<Cost> costs;
+      for (const Option& option : group.options) costs.push_back(Group::cost(option));
+      for (RowSet& rows : LocalSearch(group, costs, none, pacer_).best()) {
+        for (Index& row : rows) row = place_[group.rows[row].origin];
+        task.known.push_back(std::move(rows));
+      }
+    };
+    const std::size_t end = pacer_.work() + work;
+    for (std::size_t before = 0; before < task.known.size() && pacer_.work() < end;) {
+      before = task.known.size();
+      std::vector<bool> matched(task.rows.size());
+      for (const RowSet& rows : task.known) {
+        for (const Index row : rows) matched[row] = true;
+      }
+      std::vector<Row> open;
+      for (Index row = 0; row < task.rows.size(); ++row) {
+        place_[task.rows[row].origin] = row;
+        if (!matched[row]) open.push_back(task.rows[row]);
+      }
+      for_each_group(problem_, open, {}, effort, budget_, pacer_, add_greedily);
+    }
   }
 
   bool solve_small(const Group& group) {
@@ -182,7 +213,8 @@ class Scheduler {
   std::deque<Task> tasks_;
   SmallGroups small_;
   std::vector<Match> found_;
-  std::size_t done_ = 0;  // matched rows
+  std::vector<Index> place_;  // of each row of the problem, in the task that top_up() has
+  std::size_t done_ = 0;      // matched rows
   Reconciliation result_;
 };
 

@@ -9,9 +9,6 @@
 namespace addsup::reconciliation {
 namespace {
 
-// About two milliseconds. Past that, branch and cut is the quicker way.
-constexpr std::size_t kMostEdges = 1 << 17, kMostCandidates = 1 << 12;
-
 template <class Visit>
 void for_each_bit(std::uint64_t mask, const Visit& visit) {
   for (; mask != 0; mask &= mask - 1) visit(static_cast<Index>(std::countr_zero(mask)));
@@ -28,7 +25,7 @@ RowSet rows_of(std::uint64_t mask) {
 
 bool SmallGroups::solve(const Group& group, std::vector<Match>& matches, Pacer& pacer) {
   assert(group.complete);
-  if (group.size() > kMostRows || !expand(group) || !build_states(pacer)) return false;
+  if (!may_suit(group) || !expand(group) || !build_states(pacer)) return false;
   find_best();
   for (Index state = 0; best_edge_[state] != kNoIndex; state = edges_[best_edge_[state]].to) {
     const Index chosen = edges_[best_edge_[state]].candidate;

@@ -16,13 +16,19 @@ namespace addsup::reconciliation {
 // One object serves many groups, so that a tiny group allocates nothing.
 class SmallGroups {
  public:
-  static constexpr Index kMostRows = 64;
+  static bool may_suit(const Group& group) {
+    return group.size() <= kMostRows && group.options.size() <= kMostCandidates;
+  }
 
   // Appends the matches of a complete group. Returns false, and adds none, if it is not small.
   bool solve(const Group& group, std::vector<Match>& matches, Pacer& pacer);
 
  private:
   using Mask = std::uint64_t;
+
+  static constexpr Index kMostRows = 64;
+  // About two milliseconds. Past that, branch and cut is the quicker way.
+  static constexpr std::size_t kMostEdges = 1 << 17, kMostCandidates = 1 << 12;
 
   struct Candidate {
     Mask rows;
