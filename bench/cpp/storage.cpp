@@ -39,11 +39,13 @@ void run(benchmark::State& state, double middle, double premium, double kept) {
   problem.charge_power = problem.discharge_power = {&Series::kOne};
   problem.charge_efficiency = problem.discharge_efficiency = {&efficiency};
   problem.kept = {&kept};
-  std::vector<double> charge(steps), discharge(steps), level(steps), marginal_value(steps);
+  std::vector<double> charge(steps), discharge(steps), level(steps), grid(steps),
+      marginal_value(steps);
   Outcome outcome;
   while (state.KeepRunning()) {
     Budget budget;
-    outcome = schedule(problem, {charge, discharge, level, {}, marginal_value}, {}, budget);
+    outcome =
+        schedule(problem, {charge, discharge, level, grid, marginal_value, {}, {}}, {}, budget);
   }
   if (std::abs(outcome.bound - outcome.profit) > 1e-9 * outcome.bound) {
     state.SkipWithError("the plan does not meet its bound");

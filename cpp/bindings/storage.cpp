@@ -4,9 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <stdexcept>
+#include <string>
 #include <utility>
 #include <vector>
 
+#include "addsup/storage/accounts.hpp"
 #include "addsup/storage/schedule.hpp"
 #include "bindings/common.hpp"
 
@@ -18,20 +20,35 @@ using storage::Plan;
 using storage::Problem;
 using storage::Series;
 
+// The problems of one call. An argument that `arrays` lacks has its default.
+struct Request {
+  py::dict arrays;
+  std::size_t scenarios;
+  std::size_t steps;
+  bool simultaneous;
+  bool early;
+  bool cyclic;
+  std::size_t horizon;
+  std::size_t every;
+};
+
+Array<double> native(const py::handle& given) {
+  if (!Array<double>::check_(given)) throw std::invalid_argument("expected a native array");
+  return py::reinterpret_borrow<Array<double>>(given);
+}
+
 // One argument for all scenarios and steps. An axis that is missing or of length 1 is repeated.
 class Table {
  public:
-  Table(const py::dict& arguments, const char* name, std::size_t scenarios, std::size_t steps) {
-    const py::object given = arguments[name];
-    if (!Array<double>::check_(given)) throw std::invalid_argument("expected a native array");
-    const auto array = py::reinterpret_borrow<Array<double>>(given);
+  Table(const py::handle& given, std::size_t scenarios, std::size_t steps) {
+    const Array<double> array = native(given);
     const py::ssize_t axes = array.ndim();
     const auto columns = static_cast<std::size_t>(axes > 0 ? array.shape(axes - 1) : 1);
     const auto rows = static_cast<std::size_t>(axes > 1 ? array.shape(0) : 1);
     if (axes > 2 || (columns != 1 && columns != steps) || (rows != 1 && rows != scenarios)) {
       throw std::invalid_argument("the shapes of the arguments differ");
     }
-    first_ = {array.data(), columns == 1 ? 0U : 1U};
+    if (columns > 0) first_ = {array.data(), columns == 1 ? 0U : 1U};
     row_stride_ = rows == 1 ? 0 : columns;
   }
 
@@ -44,64 +61,66 @@ class Table {
   std::size_t row_stride_;
 };
 
-std::vector<Problem> read_problems(const py::dict& arguments, std::size_t scenarios,
-                                   std::size_t steps, bool simultaneous) {
-  std::vector<Problem> problems(scenarios);
-  for (const auto& [name, series] : {std::pair{"price", &Problem::price},
-                                     {"sell_price", &Problem::sell_price},
-                                     {"wear_cost", &Problem::wear_cost},
-                                     {"load", &Problem::load},
-                                     {"capacity", &Problem::capacity},
-                                     {"minimum", &Problem::minimum},
-                                     {"power", &Problem::charge_power},
-                                     {"discharge_power", &Problem::discharge_power},
-                                     {"charge_efficiency", &Problem::charge_efficiency},
-                                     {"discharge_efficiency", &Problem::discharge_efficiency},
-                                     {"kept", &Problem::kept},
-                                     {"inflow", &Problem::inflow},
-                                     {"hours", &Problem::hours}}) {
-    const Table table(arguments, name, scenarios, steps);
-    for (std::size_t k = 0; k < scenarios; ++k) problems[k].*series = table.row(k);
+std::vector<Problem> read_problems(const Request& request) {
+  if (request.every > request.horizon || (request.every == 0 && request.horizon > 0)) {
+    throw std::invalid_argument("every must lie between 1 and the horizon");
   }
-  const Table initial(arguments, "initial", scenarios, 1);
-  const Table final_value(arguments, "final_value", scenarios, 1);
-  for (std::size_t k = 0; k < scenarios; ++k) {
-    problems[k].steps = steps;
-    problems[k].simultaneous = simultaneous;
-    problems[k].initial = initial.row(k)[0];
-    problems[k].final_value = final_value.row(k)[0];
-  }
-  if (arguments.contains("final")) {
-    const Table final(arguments, "final", scenarios, 1);
-    for (std::size_t k = 0; k < scenarios; ++k) problems[k].final = final.row(k)[0];
+  Problem shared;
+  shared.steps = request.steps;
+  shared.simultaneous = request.simultaneous;
+  shared.early = request.early;
+  shared.cyclic = request.cyclic;
+  shared.horizon = request.horizon;
+  shared.every = request.every;
+  std::vector<Problem> problems(request.scenarios, shared);
+  for (const auto& [key, given] : request.arrays) {
+    const auto name = key.cast<std::string>();
+    const auto* series = std::ranges::find_if(
+        storage::kSeries, [&](const auto& entry) { return name == entry.first; });
+    const bool by_step = series != storage::kSeries.end();
+    const Table table(given, request.scenarios, by_step ? request.steps : 1);
+    for (std::size_t k = 0; k < problems.size(); ++k) {
+      Problem& problem = problems[k];
+      if (by_step) {
+        problem.*(series->second) = table.row(k);
+      } else if (name == "initial") {
+        problem.initial = table.row(k)[0];
+      } else if (name == "final") {
+        problem.final = table.row(k)[0];
+      } else if (name == "final_value") {
+        problem.final_value = table.row(k)[0];
+      } else if (name == "max_cycles") {
+        problem.max_cycles = table.row(k)[0];
+      } else {
+        throw std::invalid_argument("there is no argument " + name);
+      }
+    }
   }
   return problems;
 }
 
 template <class T, class Field>
-Array<T> gather(const std::vector<Outcome>& outcomes, Field Outcome::* field) {
+Array<T> gather(const std::vector<Outcome>& outcomes, Field field) {
   Array<T> values(static_cast<py::ssize_t>(outcomes.size()));
   T* out = values.mutable_data();
   for (const Outcome& outcome : outcomes) *out++ = static_cast<T>(outcome.*field);
   return values;
 }
 
-py::tuple schedule(const py::dict& arguments, std::size_t scenarios, std::size_t steps, bool spills,
-                   bool simultaneous, double eps, std::size_t threads, const py::object& limits) {
+py::tuple schedule(const Request& request, double eps, std::size_t threads,
+                   const py::object& limits) {
+  const std::vector<Problem> problems = read_problems(request);
+  const std::size_t steps = request.steps;
   const py::dict by_step;
-  std::vector<Plan> plans(scenarios);
-  for (const auto& [name, part] : {std::pair{"charge", &Plan::charge},
-                                   {"discharge", &Plan::discharge},
-                                   {"level", &Plan::level},
-                                   {"spill", &Plan::spill},
-                                   {"marginal_value", &Plan::marginal_value}}) {
-    if (part == &Plan::spill && !spills) continue;
-    Array<double> values({scenarios, steps});
+  std::vector<Plan> plans(request.scenarios);
+  for (const auto& [name, part] : storage::kParts) {
+    if (part == &Plan::spill && !request.arrays.contains("inflow")) continue;
+    if (part == &Plan::curtailed && !request.arrays.contains("solar")) continue;
+    Array<double> values({request.scenarios, steps});
     const std::span<double> all = mutable_view(values);
-    for (std::size_t k = 0; k < scenarios; ++k) plans[k].*part = all.subspan(k * steps, steps);
+    for (std::size_t k = 0; k < plans.size(); ++k) plans[k].*part = all.subspan(k * steps, steps);
     by_step[name] = values;
   }
-  const std::vector<Problem> problems = read_problems(arguments, scenarios, steps, simultaneous);
   const bool timed = std::isfinite(limits.attr("seconds_left").cast<double>());
   const std::vector<Outcome> outcomes = run(limits, [&](Budget& budget) {
     return storage::schedule(problems, plans, {eps, timed, threads}, budget);
@@ -110,11 +129,15 @@ py::tuple schedule(const py::dict& arguments, std::size_t scenarios, std::size_t
   const py::dict totals;
   totals["profit"] = gather<double>(outcomes, &Outcome::profit);
   totals["bill"] = gather<double>(outcomes, &Outcome::bill);
+  totals["base_bill"] = gather<double>(outcomes, &Outcome::base_bill);
+  totals["cycles"] = gather<double>(outcomes, &Outcome::cycles);
+  totals["initial"] = gather<double>(outcomes, &Outcome::initial);
   totals["bound"] = gather<double>(outcomes, &Outcome::bound);
   totals["optimal"] = gather<bool>(outcomes, &Outcome::optimal);
   totals["pieces"] = gather<std::int64_t>(outcomes, &Outcome::pieces);
+  if (request.horizon > 0) totals["captured"] = gather<double>(outcomes, &Outcome::captured);
   Stop stop = Stop::none;
-  bool any_convex = scenarios == 0;
+  bool any_convex = outcomes.empty();
   for (const Outcome& outcome : outcomes) {
     stop = std::max(stop, outcome.stop);
     any_convex = any_convex || outcome.convex;
@@ -123,8 +146,45 @@ py::tuple schedule(const py::dict& arguments, std::size_t scenarios, std::size_t
   return py::make_tuple(by_step, totals, stop_reason(stop));
 }
 
+py::dict ledger(const Request& request, const py::dict& parts) {
+  if (request.scenarios != 1) throw std::invalid_argument("a ledger is of one scenario");
+  const Problem problem = read_problems(request).front();
+  Plan plan;
+  for (const auto& [name, part] : storage::kParts) {
+    if (part == &Plan::marginal_value || part == &Plan::spill) continue;
+    if (part == &Plan::curtailed && !parts.contains(name)) continue;
+    Array<double> values = native(parts[name]);
+    plan.*part = mutable_view(values);
+    if ((plan.*part).size() != request.steps) throw std::invalid_argument("the lengths differ");
+  }
+  const py::dict columns;
+  const auto column = [&](const char* name) {
+    Array<double> values(static_cast<py::ssize_t>(request.steps));
+    columns[name] = values;
+    return mutable_view(values);
+  };
+  const storage::Ledger out{column("profit"), column("bill"), column("base_bill"),
+                            column("cycles")};
+  run([&](Budget& budget) {
+    Pacer pacer(budget);
+    const storage::Periods periods(problem, pacer);
+    return account(problem, periods, {problem, periods, pacer}, plan, out, pacer);
+  });
+  return columns;
+}
+
 }  // namespace
 
-void bind_storage(py::module_& module) { module.def("schedule", &schedule); }
+void bind_storage(py::module_& module) {
+  py::class_<Request>(module, "Request")
+      .def(py::init<py::dict, std::size_t, std::size_t, bool, bool, bool, std::size_t,
+                    std::size_t>(),
+           py::arg("arrays"), py::arg("scenarios"), py::arg("steps"),
+           py::arg("simultaneous") = false, py::arg("early") = false, py::arg("cyclic") = false,
+           py::arg("horizon") = 0, py::arg("every") = 0);
+  module.def("schedule", &schedule, py::arg("request"), py::arg("eps"), py::arg("threads"),
+             py::arg("limits"));
+  module.def("ledger", &ledger, py::arg("request"), py::arg("plan"));
+}
 
 }  // namespace addsup::bindings

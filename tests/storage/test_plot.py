@@ -78,3 +78,28 @@ def test_what_cannot_be_drawn(monkeypatch):
         patch.setitem(sys.modules, "matplotlib", None)
         with pytest.raises(ImportError, match=r"addsup\[plot\]"):
             plan.plot()
+
+
+def test_a_site_has_its_grid_flow_against_its_limits():
+    plan = schedule_storage(PRICE, 1, 1, solar=[0, 9, 0, 0], export_limit=2)
+    flow, limit = plan.plot().axes[3].lines
+    assert flow.get_ydata()[:-1].tolist() == plan.grid.tolist()
+    assert set(limit.get_ydata()) == {-2}
+
+
+def test_a_long_series_has_a_map_its_profit_so_far_and_its_best_week():
+    times = pd.date_range("2024-03-01 06:00", "2024-04-20", freq="h", tz="Europe/Berlin")
+    price = pd.Series(np.select([times.hour == 4, times.hour == 18], [1.0, 9], 5), times)
+    price["2024-04-03":"2024-04-09"] *= 1.01
+    plan = schedule_storage(price, 1, 1, wear_cost=2.5)
+    figure = plan.plot()
+    by_hour, so_far, week = figure.axes[:3]
+    cells = by_hour.collections[0].get_array()
+    assert cells.shape == (24, 51)
+    assert (cells[4, 1:-1] == 1).all()
+    assert (cells[18, 1:-1] == -1).all()
+    assert cells.mask[:6, 0].all()
+    assert so_far.lines[0].get_ydata()[-1] == pytest.approx(plan.profit)
+    edges = week.lines[0].get_xdata()
+    assert (edges[0], len(edges)) == (np.datetime64("2024-04-02T22:00"), 7 * 24 + 1)
+    figure.savefig(io.BytesIO(), format="png", dpi=20)

@@ -59,8 +59,8 @@ void derive(Block& block, const Step& step, Range range, double noise) {
 
 }  // namespace
 
-Earnings follow_constant(const Problem& problem, const Levels& levels,
-                         std::span<const double> targets, const Plan& plan, Budget& budget) {
+Outcome follow_constant(const Problem& problem, const Levels& levels,
+                        std::span<const double> targets, const Plan& plan, Budget& budget) {
   const Step step(problem, levels);
   const Series buy = problem.price;
   const Series sell = problem.sell_price;
@@ -70,7 +70,8 @@ Earnings follow_constant(const Problem& problem, const Levels& levels,
   Marginals marginals(plan.marginal_value);
   Pacer pacer(budget);
   Block block{};
-  Pair traded{};  // money paid, and power moved
+  Pair moved{};  // power charged, and discharged
+  double paid = 0;
   double level = problem.initial;
   const double* target = targets.data() + targets.size();
   for (std::size_t start = 0; start < problem.steps; start += kBlock) {
@@ -94,23 +95,31 @@ Earnings follow_constant(const Problem& problem, const Levels& levels,
       const std::size_t t = start + i;
       marginals.note(t, kept, {block.best_low[i], block.best_high[i]},
                      {block.room_low[i], block.room_high[i]});
-      traded += Pair{buy[t] * block.charge[i] - sell[t] * block.discharge[i],
-                     block.charge[i] + block.discharge[i]};
+      paid += buy[t] * block.charge[i] - sell[t] * block.discharge[i];
+      moved += Pair{block.charge[i], block.discharge[i]};
+      plan.grid[t] = block.charge[i] - block.discharge[i];
     }
     std::copy_n(block.charge.begin(), count, &plan.charge[start]);
     std::copy_n(block.discharge.begin(), count, &plan.discharge[start]);
     std::copy_n(block.level.begin(), count, &plan.level[start]);
   }
   std::ranges::fill(plan.spill, 0);
+  std::ranges::fill(plan.curtailed, 0);
 
-  const double bill = step.hours() * traded[0];
-  const double wear = step.hours() * traded[1] * problem.wear_cost[0];
-  const double bound = marginals.settle(problem, levels, budget, [&](std::size_t t, double value) {
-    const Pair margins{value + step.charge_slope(buy[t]), -step.discharge_slope(sell[t]) - value};
-    const Pair gains = greater(margins, Pair{}) * Pair{charged, drained};
-    return gains[0] + gains[1];
-  });
-  return {problem.final_value * plan.level.back() - bill - wear, bill, bound};
+  Outcome found;
+  found.initial = problem.initial;
+  found.bill = step.hours() * paid;
+  found.cycles = cycles_of(step.drawn({0, moved[1]}), cycle_size(problem));
+  found.profit = problem.credit + problem.final_value * plan.level.back() - found.bill -
+                 step.running_cost({moved[0], moved[1]});
+  found.bound =
+      marginals.settle<false>(problem, levels, plan, budget, [&](std::size_t t, double value) {
+        const Pair margins{value + step.charge_slope(buy[t]),
+                           -step.discharge_slope(sell[t]) - value};
+        const Pair gains = greater(margins, Pair{}) * Pair{charged, drained};
+        return gains[0] + gains[1];
+      });
+  return found;
 }
 
 }  // namespace addsup::storage

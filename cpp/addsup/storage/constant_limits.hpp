@@ -18,8 +18,9 @@ namespace addsup::storage {
 
 inline bool has_constant_limits(const Problem& problem, const Levels& levels) {
   return problem.steps > 0 && levels.steady() && !store_varies(problem) && !problem.simultaneous &&
-         !problem.wear_cost.varies() && problem.load.is_zero() && problem.inflow.is_zero() &&
-         Step(problem, levels).moves_both_ways(2 * levels.noise());
+         !problem.wear_cost.varies() && problem.load.is(0) && problem.inflow.is(0) &&
+         !has_site(problem) && !has_target(problem) && !problem.early && !problem.start &&
+         problem.draw_cost == 0 && Step(problem, levels).moves_both_ways(2 * levels.noise());
 }
 
 // The backward sweep for a store that fills in a few steps: two targets a step, as a Policy holds
@@ -29,7 +30,7 @@ ADDSUP_DECLARE_KERNELS(bool decide_constant(const Problem& problem, const Levels
                                             std::span<double> targets, Budget& budget);)
 
 // The forward sweep where every step is convex.
-Earnings follow_constant(const Problem& problem, const Levels& levels,
-                         std::span<const double> targets, const Plan& plan, Budget& budget);
+Outcome follow_constant(const Problem& problem, const Levels& levels,
+                        std::span<const double> targets, const Plan& plan, Budget& budget);
 
 }  // namespace addsup::storage

@@ -2,6 +2,7 @@
 #include "addsup/storage/cost_to_go.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 namespace addsup::storage {
@@ -11,12 +12,10 @@ constexpr double kLeastScale = 1e-60;
 
 }  // namespace
 
-void CostToGo::convolve(std::span<Segment> chain) {
+void CostToGo::convolve(const Chain& chain) {
   Range wanted = pieces_ > 1 ? slopes_ : Range{kInfinity, -kInfinity};
-  for (Segment& leg : chain) {
-    leg = stored(leg);
-    wanted = {std::min(wanted.low, leg.slope), std::max(wanted.high, leg.slope)};
-  }
+  const Range own = chain.slopes();
+  wanted = {std::min(wanted.low, own.low), std::max(wanted.high, own.high)};
   std::vector<Segment>& segments = envelope_.segments;
   moving_.clear();
   sorted_.erase_slopes(std::nextafter(wanted.low, kInfinity),
@@ -29,9 +28,31 @@ void CostToGo::convolve(std::span<Segment> chain) {
   convolve_envelope(chain);
 }
 
-void CostToGo::convolve_envelope(std::span<const Segment> chain) {
+void CostToGo::convolve_envelope(const Chain& chain) {
   const Frame frame{lowest_ + unit_ * before_envelope(), unit_};
   envelope_.convolve(chain, frame, policy_, pacer_);
+  settle();
+}
+
+// The slopes before the target all fall alike, so none changes its side of the envelope.
+void CostToGo::add_shortfall(double target, double cost) {
+  if (target <= lowest_ || cost == 0) return;
+  cost_ += cost * (target - lowest_);
+  const double position = (target - lowest_) * scale_;
+  const double fall = cost * unit_;
+  const double before = pieces_ > 1 ? before_envelope() : kInfinity;
+  if (position <= before) return sorted_.lower_up_to(position, fall, pacer_);
+
+  std::vector<Segment>& segments = envelope_.segments;
+  sorted_.lower_up_to(std::max(position - envelope_length_, before), fall, pacer_);
+  double left = position - before;
+  for (auto at = segments.begin(); at != segments.end() && left > 0; left -= at++->length) {
+    if (left < at->length) {
+      at->length -= left;
+      at = segments.insert(at, {left, at->slope});
+    }
+    at->slope -= fall;
+  }
   settle();
 }
 
@@ -57,6 +78,7 @@ void CostToGo::settle() {
   for (; !segments.empty() && segments.back().slope >= slopes_.high; segments.pop_back()) {
     hand_back(segments.back());
   }
+  assert(segments.empty() == (pieces_ == 1));
   envelope_length_ = 0;
   for (const Segment& segment : segments) envelope_length_ += segment.length;
 }

@@ -11,7 +11,6 @@
 #pragma once
 
 #include <cstddef>
-#include <span>
 #include <vector>
 
 #include "addsup/piecewise/edge_array.hpp"
@@ -34,21 +33,29 @@ class CostToGo {
   [[nodiscard]] std::size_t pieces() const { return pieces_; }
   [[nodiscard]] double cost_at_lowest_level() const { return cost_; }
 
+  // A leg in the units of the segments, as the convolutions take it.
+  [[nodiscard]] Segment stored(Segment leg) const {
+    return {leg.length * scale_, leg.slope * unit_};
+  }
+
   // Adds the choice of forgoing up to leg.length at leg.slope a unit, as one stage of the policy.
   // With Tie::before, the choice is taken where it makes no difference.
   template <Tie kTie>
   void convolve(Segment leg) {
-    leg = stored(leg);
     double passed = 0;
     if (pieces_ > 1 && leg.slope > slopes_.low) [[unlikely]] {
-      if (leg.slope < slopes_.high) return convolve_envelope({&leg, 1});
+      if (leg.slope < slopes_.high)
+        return convolve_envelope({{&leg, 1}, kTie == Tie::after ? 1 : 0});
       passed = envelope_length_;
     }
     policy_.push_target(lowest_ + unit_ * (passed + sorted_.insert<kTie>(leg, pacer_)));
   }
 
-  // The same for legs that can be forgone only in their order. Overwrites them.
-  void convolve(std::span<Segment> chain);
+  // The same for legs that can be forgone only in their order.
+  void convolve(const Chain& chain);
+
+  // Adds `cost` for each unit by which the level is below the target.
+  void add_shortfall(double target, double cost);
 
   // Makes it a function of the level s before the step, which lies in `range`: the old function at
   // kept * s + gained, plus `cost`.
@@ -69,10 +76,6 @@ class CostToGo {
   void simplify(std::size_t most_pieces);
 
  private:
-  [[nodiscard]] Segment stored(Segment leg) const {
-    return {leg.length * scale_, leg.slope * unit_};
-  }
-
   [[nodiscard]] double before_envelope() const {
     return sorted_.position_of(slopes_.low, Tie::after);
   }
@@ -89,7 +92,7 @@ class CostToGo {
   double trim_through_envelope(double length);
   void stretch_and_truncate(double kept, double width);
   void truncate_envelope(double position);
-  void convolve_envelope(std::span<const Segment> chain);
+  void convolve_envelope(const Chain& chain);
   void settle();
   void fold_scale();
 

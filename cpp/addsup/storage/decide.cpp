@@ -1,5 +1,7 @@
-// The backward sweep: from the value of the last level to that of the first.
+// The backward pass: from the value of the last level to that of the first.
 #include <array>
+#include <cmath>
+#include <optional>
 #include <span>
 
 #include "addsup/storage/constant_limits.hpp"
@@ -12,13 +14,32 @@ namespace {
 
 constexpr std::size_t kStepsPerReport = 64;
 
+// A few days of a year may need many more pieces than the rest. Carrying them through is cheaper
+// than a second sweep, so the limit applies to the mean, up to the limit of that second sweep.
+constexpr std::size_t kSpike = 8;
+
+// Makes a trade dearer by one ulp. An early store wins its ties with later trades of the same kind,
+// and this keeps it from those that would gain nothing: charging to discharge at the same price.
+Segment reluctant(Segment leg, bool charging) {
+  return {leg.length, std::nextafter(leg.slope, charging ? -kInfinity : kInfinity)};
+}
+
+bool charges_less(const Step& step, std::size_t leg) {
+  const std::span<const Leg> legs = step.legs();
+  return legs[leg].end.charge < (leg > 0 ? legs[leg - 1].end : step.start()).charge;
+}
+
 // Among plans that earn the same, the store charges, discharges and spills as little as it can.
-void add_convex_step(const Step& step, CostToGo& future) {
+// It does so as late as it can, unless it is to be early.
+void add_convex_step(const Step& step, bool early, CostToGo& future) {
   const std::span<const Leg> legs = step.legs();
   for (std::size_t i = legs.size(); i-- > 0;) {
-    const double charge_before = i > 0 ? legs[i - 1].end.charge : step.start().charge;
-    const Segment leg{legs[i].length, legs[i].slope};
-    if (legs[i].end.charge < charge_before) {
+    const bool charging = charges_less(step, i);
+    Segment leg = future.stored({legs[i].length, legs[i].slope});
+    if (early) [[unlikely]] {
+      leg = reluctant(leg, charging);
+    }
+    if (charging != early) {
       future.convolve<Tie::before>(leg);
     } else {
       future.convolve<Tie::after>(leg);
@@ -26,11 +47,17 @@ void add_convex_step(const Step& step, CostToGo& future) {
   }
 }
 
-void add_other_step(const Step& step, CostToGo& future) {
+void add_other_step(const Step& step, bool early, CostToGo& future) {
   std::array<Segment, Step::kMostLegs> chain{};
-  std::size_t size = 0;
-  for (const Leg& leg : step.legs()) chain[size++] = {leg.length, leg.slope};
-  future.convolve(std::span(chain).first(size));
+  const std::span<const Leg> legs = step.legs();
+  std::size_t charging = 0;
+  for (std::size_t i = 0; i < legs.size(); ++i) {
+    charging += charges_less(step, i) ? 1 : 0;
+    chain[i] = future.stored({legs[i].length, legs[i].slope});
+    if (early) chain[i] = reluctant(chain[i], i < charging);
+  }
+  future.convolve(
+      {std::span(chain).first(legs.size()), early ? std::optional(charging) : std::nullopt});
 }
 
 }  // namespace
@@ -44,10 +71,12 @@ Decisions decide(const Problem& problem, const Levels& levels, std::size_t most_
     const std::span<double> targets = made.policy.as_targets(2 * problem.steps);
     if (ADDSUP_DISPATCH(decide_constant(problem, levels, targets, budget))) return made;
   }
-  made.policy.reset(problem.steps *
-                    (2 + (problem.inflow.is_zero() ? 0 : 1) + (problem.load.is_zero() ? 0 : 1)));
+  const std::size_t more_legs = has_site(problem) ? 2 : problem.load.is(0) ? 0 : 1;
+  made.policy.reset(problem.steps * (2 + more_legs + (problem.inflow.is(0) ? 0 : 1)));
+  const bool targeted = has_target(problem);
 
   Step step(problem, levels);
+  double spare = static_cast<double>(most_pieces) * static_cast<double>(problem.steps);
   CostToGo future(levels.after(problem.steps - 1), -problem.final_value, made.policy, pacer);
   for (std::size_t t = problem.steps; t-- > 0;) {
     pacer.spend(4);
@@ -56,26 +85,34 @@ Decisions decide(const Problem& problem, const Levels& levels, std::size_t most_
       budget.report(share.high - left * (share.high - share.low));
     }
     step.move_to(t);
-    if (step.inflow() > 0) future.convolve<Tie::after>({step.inflow(), 0});
+    if (targeted) future.add_shortfall(problem.target[t], problem.shortfall_cost[t]);
+    if (step.inflow() > 0) future.convolve<Tie::after>(future.stored({step.inflow(), 0}));
     if (step.convex()) [[likely]] {
-      add_convex_step(step, future);
+      add_convex_step(step, problem.early, future);
     } else if (made.relaxed) {
       made.convex = made.exact = false;
       step.relax();
-      add_convex_step(step, future);
+      add_convex_step(step, problem.early, future);
     } else {
       made.convex = false;
-      add_other_step(step, future);
+      add_other_step(step, problem.early, future);
     }
-    const Range before = t > 0 ? levels.after(t - 1) : Range{problem.initial, problem.initial};
-    future.step_back(step.most_gained(), step.cost(step.start()), step.kept(), before);
-    if (future.pieces() > most_pieces) [[unlikely]] {
+    future.step_back(step.most_gained(), step.cost(step.start()), step.kept(), levels.before(t));
+    spare -= static_cast<double>(future.pieces());
+    if (future.pieces() > most_pieces && (spare < 0 || future.pieces() > kSpike * most_pieces))
+        [[unlikely]] {
       made.exact = false;
       future.simplify(most_pieces);
     }
     made.pieces = std::max(made.pieces, future.pieces());
   }
-  made.bound = -future.cost_at_lowest_level();
+  if (const auto [low, high] = levels.start();
+      low < high) {  // buying the first level is a step too
+    future.convolve<Tie::before>(future.stored({high - low, -problem.start_price}));
+    future.step_back(high - low, problem.start_price * (high - low), 1, {low, low});
+  }
+  made.bound =
+      problem.credit - problem.start_price * levels.start().low - future.cost_at_lowest_level();
   return made;
 }
 

@@ -21,7 +21,20 @@ constexpr std::size_t kBytesPerSegment = 512;
 
 double value(const Line& line, double x) { return line.y + line.slope * (x - line.x); }
 
-Line from(const Line& line, double x) { return {x, value(line, x), line.slope, line.move}; }
+// Field by field: copying a line that was just computed stalls the processor.
+[[gnu::always_inline]] inline void append(Graph& graph, double x, double y, double slope,
+                                          Move move) {
+  Line& line = graph.lines.emplace_back();
+  line.x = x;
+  line.y = y;
+  line.slope = slope;
+  line.move = move;
+}
+
+// Appends the part of a line from x on.
+[[gnu::always_inline]] inline void append(Graph& graph, const Line& line, double x) {
+  append(graph, x, value(line, x), line.slope, line.move);
+}
 
 double end_of(const Graph& graph, std::size_t i) {
   return i + 1 < graph.lines.size() ? graph.lines[i + 1].x : graph.end;
@@ -42,8 +55,8 @@ double crossing(const Line& upper, const Line& lower, double gap, double left, d
 }
 
 // Lowers `out` to the envelope of itself and `piece`, which starts before `out` ends, is no
-// higher where it ends, and passes under it once.
-void overtake(Graph& out, const Graph& piece, double noise) {
+// higher where it ends, and passes under it once. The piece wins where it is lower by `margin`.
+void overtake(Graph& out, const Graph& piece, double margin) {
   std::size_t j = 0;
   while (j + 1 < piece.lines.size() && piece.lines[j + 1].x < out.end) ++j;
   double right = out.end;
@@ -53,7 +66,7 @@ void overtake(Graph& out, const Graph& piece, double noise) {
     const double left = std::max(old.x, fresh.x);
     const double gap = value(fresh, left) - value(old, left);
     const bool old_ends = old.x >= fresh.x;
-    if (gap >= -noise || (old_ends ? out.lines.size() == 1 : j == 0)) {
+    if (gap >= -margin || (old_ends ? out.lines.size() == 1 : j == 0)) {
       right = crossing(old, fresh, gap, left, right);
       break;
     }
@@ -64,86 +77,113 @@ void overtake(Graph& out, const Graph& piece, double noise) {
       --j;
     }
   }
-  out.lines.push_back(from(piece.lines[j], right));
+  append(out, piece.lines[j], right);
   for (++j; j < piece.lines.size(); ++j) out.lines.push_back(piece.lines[j]);
   out.end = piece.end;
 }
 
-// The lower envelope of two graphs, of which `late` starts and ends later.
-void merge(const Graph& early, const Graph& late, double noise, Graph& out, Pacer& pacer) {
+bool acts_more(const Line& rival, const Line& leader, Range over, double idle, double noise) {
+  const auto activity = [&](const Line& line) {
+    return std::abs(line.move.forgone((over.low + over.high) / 2, kInfinity) - idle);
+  };
+  return rival.slope == leader.slope && value(rival, over.low) <= value(leader, over.low) + noise &&
+         activity(rival) > activity(leader);
+}
+
+// The lower envelope of two graphs, of which `late` starts and ends later. If `idle` is given, a
+// tie goes to the move that is further from forgoing so much.
+void merge(const Graph& early, const Graph& late, double noise, std::optional<double> idle,
+           Graph& out, Pacer& pacer) {
   restart(out.lines, early.lines.size() + late.lines.size());
   out.end = late.end;
   const Line* last = nullptr;
   const auto follow = [&](const Line& line, double x) {
-    if (&line != std::exchange(last, &line)) out.lines.push_back(from(line, x));
+    if (&line != std::exchange(last, &line)) append(out, line, x);
   };
   double x = late.lines.front().x;
   std::size_t i = 0;
-  std::size_t j = 0;
   for (; i + 1 < early.lines.size() && early.lines[i + 1].x <= x; ++i) {
     follow(early.lines[i], early.lines[i].x);
   }
   follow(early.lines[i], early.lines[i].x);
-  bool late_leads = false;
-  while (i < early.lines.size() && j < late.lines.size()) {
+  // The graph that is lower at x leads.
+  struct Cursor {
+    const Line* line;
+    const Line* last;
+    double end;
+
+    [[nodiscard]] double right() const { return line != last ? line[1].x : end; }
+  };
+  Cursor leader{&early.lines[i], &early.lines.back(), early.end};
+  Cursor rival{late.lines.data(), &late.lines.back(), late.end};
+  while (leader.line <= leader.last && rival.line <= rival.last) {
     pacer.spend();
-    const double early_end = end_of(early, i);
-    const double late_end = end_of(late, j);
-    const double right = std::max(x, std::min(early_end, late_end));
-    const Line& leader = late_leads ? late.lines[j] : early.lines[i];
-    const Line& rival = late_leads ? early.lines[i] : late.lines[j];
-    follow(leader, x);
-    if (value(rival, right) < value(leader, right) - noise) {
-      follow(rival, crossing(leader, rival, value(rival, x) - value(leader, x), x, right));
-      late_leads = !late_leads;
+    const double right = std::max(x, std::min(leader.right(), rival.right()));
+    if (idle && acts_more(*rival.line, *leader.line, {x, right}, *idle, noise)) {
+      std::swap(leader, rival);
+    }
+    follow(*leader.line, x);
+    if (value(*rival.line, right) < value(*leader.line, right) - noise) [[unlikely]] {
+      const double gap = value(*rival.line, x) - value(*leader.line, x);
+      follow(*rival.line, crossing(*leader.line, *rival.line, gap, x, right));
+      std::swap(leader, rival);
     }
     x = right;
-    ++(early_end <= late_end ? i : j);
+    const bool leader_ends = leader.right() <= rival.right();
+    leader.line += leader_ends ? 1 : 0;
+    rival.line += leader_ends ? 0 : 1;
   }
+  auto j = static_cast<std::size_t>((leader.last == &late.lines.back() ? leader : rival).line -
+                                    late.lines.data());
   for (; j < late.lines.size(); ++j) follow(late.lines[j], std::max(x, late.lines[j].x));
 }
 
 }  // namespace
 
-// The zone convolved with one leg, whose start lies `skipped` into its chain and costs `paid`.
-void Envelope::convolve_leg(std::span<const Segment> zone, Segment leg, double skipped, double paid,
-                            Graph& out, Pacer& pacer) {
-  const Move none = Move::by(skipped);
-  const Move all = Move::by(skipped + leg.length);
-  const double leg_cost = leg.slope * leg.length;
+// Merges the legs into each convex piece of the zone by slope, and keeps the lower envelope.
+void Envelope::convolve_run(std::span<const Segment> zone, const Run& run, Graph& out,
+                            Pacer& pacer) {
+  const double margin = run.kept == run.legs.size() ? -value_noise_ : value_noise_;
   double x = 0;
-  double y = paid;
+  double y = 0;
   std::size_t i = 0;
   do {
     const std::size_t first = i;
+    std::size_t end = std::min(first + 1, zone.size());
+    while (end < zone.size() && zone[end - 1].slope <= zone[end].slope) ++end;
+    pacer.spend(end - first);
     Graph& graph = first == 0 ? out : piece_;
     restart(graph.lines, first == 0 ? 2 * zone.size() : 0);
-    const auto in_piece = [&] {
-      return i < zone.size() && (i == first || zone[i - 1].slope <= zone[i].slope);
+    double shift = run.skipped;
+    double lift = run.paid;
+    const auto copy_below = [&](double slope) {
+      for (; i < end && zone[i].slope < slope; ++i) {
+        append(graph, x + shift, y + lift, zone[i].slope, Move::by(shift));
+        x += zone[i].length;
+        y += zone[i].length * zone[i].slope;
+      }
     };
-    const auto copy = [&](double shift, double lift, Move move) {
-      pacer.spend();
-      graph.lines.push_back({x + shift, y + lift, zone[i].slope, move});
-      x += zone[i].length;
-      y += zone[i].length * zone[i].slope;
-      ++i;
-    };
-    while (in_piece() && zone[i].slope < leg.slope) copy(skipped, 0, none);
-    graph.lines.push_back({x + skipped, y, leg.slope, Move::toward(x)});
-    while (in_piece()) copy(skipped + leg.length, leg_cost, all);
-    graph.end = x + (skipped + leg.length);
-    if (first > 0) overtake(out, piece_, value_noise_);
+    for (std::size_t k = 0; k < run.legs.size(); ++k) {
+      const Segment leg = run.legs[k];
+      copy_below(k < run.kept ? std::nextafter(leg.slope, kInfinity) : leg.slope);
+      append(graph, x + shift, y + lift, leg.slope, Move::toward(x));
+      shift += leg.length;
+      lift += leg.length * leg.slope;
+    }
+    copy_below(kInfinity);
+    graph.end = x + shift;
+    if (first > 0) overtake(out, piece_, margin);
   } while (i < zone.size());
 }
 
-void Envelope::convolve(std::span<const Segment> chain, Frame frame, Policy& policy, Pacer& pacer) {
-  double least = std::numeric_limits<double>::infinity();
-  double greatest = -least;
+void Envelope::convolve(const Chain& chain, Frame frame, Policy& policy, Pacer& pacer) {
+  const auto [least, greatest] = chain.slopes();
+  const std::size_t kept_legs = chain.eager.value_or(0);
   double reach = 0;
-  for (const Segment& leg : chain) {
-    least = std::min(least, leg.slope);
-    greatest = std::max(greatest, leg.slope);
-    reach += leg.length;
+  std::optional<double> idle = chain.eager ? std::optional(0.0) : std::nullopt;
+  for (std::size_t k = 0; k < chain.legs.size(); ++k) {
+    reach += chain.legs[k].length;
+    if (k < kept_legs) idle = reach;
   }
 
   // Segments before the zone stay where they are, and those after it only shift.
@@ -162,17 +202,20 @@ void Envelope::convolve(std::span<const Segment> chain, Frame frame, Policy& pol
   for (const Segment& segment : zone) range += segment.length * std::abs(segment.slope);
   value_noise_ = kValueNoise * range;
 
-  double skipped = 0;
-  double paid = 0;
-  for (const Segment& leg : chain) {
-    const bool alone = &leg == chain.data();
-    convolve_leg(zone, leg, skipped, paid, alone ? best_ : next_, pacer);
-    if (!alone) {
-      merge(best_, next_, value_noise_, merged_, pacer);
+  Run run;
+  for (std::size_t k = 0; k < chain.legs.size(); k += run.legs.size()) {
+    const std::span<const Segment> rest = chain.legs.subspan(k);
+    run.legs = {rest.begin(), std::ranges::is_sorted_until(rest, {}, &Segment::slope)};
+    run.kept = std::min(kept_legs - std::min(k, kept_legs), run.legs.size());
+    convolve_run(zone, run, k == 0 ? best_ : next_, pacer);
+    if (k > 0) {
+      merge(best_, next_, value_noise_, idle, merged_, pacer);
       std::swap(best_, merged_);
     }
-    skipped += leg.length;
-    paid += leg.length * leg.slope;
+    for (const Segment& leg : run.legs) {
+      run.skipped += leg.length;
+      run.paid += leg.length * leg.slope;
+    }
   }
 
   read_result(frame, reach, pacer);
@@ -199,7 +242,7 @@ void Envelope::read_result(Frame frame, double reach, Pacer& pacer) {
     if (end - x > sliver) {
       rule(line.move);
       if (replacement_.empty() || replacement_.back().slope != line.slope) {
-        replacement_.push_back({0, line.slope});
+        replacement_.emplace_back().slope = line.slope;
       }
     }
     if (end <= x || replacement_.empty()) continue;

@@ -1,10 +1,10 @@
-// The forward sweep: from decisions to powers, levels and money.
+// The forward pass: from decisions to powers, levels and money.
 // Powers and levels within rounding of a limit are put on it, so that idle is exactly 0 and full is
 // exactly the capacity.
 #include <algorithm>
+#include <cmath>
 #include <span>
 
-#include "addsup/storage/branchless.hpp"
 #include "addsup/storage/constant_limits.hpp"
 #include "addsup/storage/envelope.hpp"
 #include "addsup/storage/marginals.hpp"
@@ -50,17 +50,17 @@ double choose(const Step& step, double level, Decisions& decisions) {
   return forgone;
 }
 
-// The most that a convex step can earn if stored energy trades at `value`.
-double best_gain(const Step& step, double value) {
-  double gain = value * step.stored(step.start()) - step.cost(step.start());
-  for (const Leg& leg : step.legs()) gain += leg.length * positive_part(-leg.slope - value);
-  return gain + step.inflow() * (step.inflow() > 0 ? positive_part(value) : value);
+// Puts the level on a limit that it is within noise of, and returns its room to each.
+Range keep_within(double& level, Range range, double noise) {
+  const Range room{level - (range.low + noise), (range.high - noise) - level};
+  level = room.low <= 0 ? range.low : room.high <= 0 ? range.high : level;
+  return room;
 }
 
 }  // namespace
 
-Earnings follow(const Problem& problem, const Levels& levels, Decisions& decisions,
-                const Plan& plan, Budget& budget) {
+Outcome follow(const Problem& problem, const Levels& levels, Decisions& decisions, const Plan& plan,
+               Budget& budget) {
   if (decisions.convex && has_constant_limits(problem, levels)) {
     const std::span<const double> targets = decisions.policy.as_targets(2 * problem.steps);
     return follow_constant(problem, levels, targets, plan, budget);
@@ -68,9 +68,16 @@ Earnings follow(const Problem& problem, const Levels& levels, Decisions& decisio
   Step step(problem, levels);
   Marginals marginals(decisions.convex ? plan.marginal_value : std::span<double>());
   Pacer pacer(budget);
-  Earnings earned;
   const double noise = levels.noise();
-  double level = problem.initial;
+  const bool targeted = has_target(problem);
+  const Range start = levels.start();
+  double level = start.high;
+  if (start.low < start.high) {
+    level -= decisions.policy.pop(level, start.high - start.low);
+    marginals.begin(problem.start_price, keep_within(level, start, noise));
+  }
+  const double initial = level;
+  double cost = problem.start_price * level, extra_bill = 0, load_bill = 0, drawn = 0;
   for (std::size_t t = 0; t < problem.steps; ++t) {
     pacer.poll(decisions.pieces);
     step.move_to(t);
@@ -85,27 +92,37 @@ Earnings follow(const Problem& problem, const Levels& levels, Decisions& decisio
       spill = share_of({step.inflow(), 0}, spilled, noise, best);
     }
     level += step.stored(trade) + step.inflow() * (1 - spill);
+    if (targeted && std::abs(level - problem.target[t]) <= noise) level = problem.target[t];
+    const Range room = keep_within(level, levels.after(t), noise);
 
-    const Range range = levels.after(t);
-    const Range room{level - (range.low + noise), (range.high - noise) - level};
-    level = room.low <= 0 ? range.low : room.high <= 0 ? range.high : level;
-    plan.charge[t] = trade.charge;
-    plan.discharge[t] = trade.discharge;
+    const Supply supply = step.supply(trade);
+    step.write(trade, supply, plan, t);
     plan.level[t] = level;
     if (!plan.spill.empty()) plan.spill[t] = spill * std::max(problem.inflow[t], 0.0);
     if (decisions.convex) marginals.note(t, step.kept(), best, room);
-    earned.profit -= step.cost(trade);
-    earned.bill += step.idle_bill() + step.extra_bill(trade);
+    if (targeted) {
+      const double rate = problem.shortfall_cost[t];
+      marginals.saves(
+          {level < problem.target[t] ? rate : 0, level <= problem.target[t] ? rate : 0});
+      cost += shortfall_at(problem, t, level);
+    }
+    cost += step.cost(trade, supply);
+    extra_bill += step.extra_bill(trade, supply.solar);
+    load_bill += step.load_bill();
+    drawn += step.drawn(trade);
   }
-  earned.profit += problem.final_value * level;
-  earned.bound = decisions.bound;
+  Outcome found{{problem.credit + problem.final_value * level - cost, load_bill + extra_bill,
+                 load_bill, cycles_of(drawn, cycle_size(problem)), initial},
+                decisions.bound};
   if (decisions.convex) {
-    earned.bound = marginals.settle(problem, levels, budget, [&](std::size_t t, double value) {
+    const auto best_gain = [&](std::size_t t, double value) {
       step.move_to(t);
-      return best_gain(step, value);
-    });
+      return step.best_gain(value);
+    };
+    found.bound = targeted ? marginals.settle<true>(problem, levels, plan, budget, best_gain)
+                           : marginals.settle<false>(problem, levels, plan, budget, best_gain);
   }
-  return earned;
+  return found;
 }
 
 }  // namespace addsup::storage

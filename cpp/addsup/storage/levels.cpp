@@ -1,13 +1,12 @@
 // The sweep over reachable levels, and the words for a limit that fails.
 #include "addsup/storage/levels.hpp"
 
-#include <array>
 #include <cmath>
-#include <cstdio>
 #include <limits>
 #include <string>
 
-#include "addsup/support/errors.hpp"
+#include "addsup/storage/infeasible.hpp"
+#include "addsup/storage/site.hpp"
 
 namespace addsup::storage {
 namespace {
@@ -21,44 +20,76 @@ constexpr double kHighestLevel = 1e100;
 constexpr double kRounding = 4 * std::numeric_limits<double>::epsilon();
 constexpr double kSpareSteps = 16;
 
-std::string printed(double x) {
-  std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%.12g", x);
-  return text.data();
+Trade power_at(const Problem& problem, std::size_t t) {
+  return {problem.charge_power[t], problem.discharge_power[t]};
 }
 
-[[noreturn]] void fail(std::size_t step, const char* limit, double value, const char* cause,
-                       double other) {
-  throw InfeasibleError("at step " + std::to_string(step) + " the " + limit + " of " +
-                        printed(value) + " cannot be met: " + cause + " " + printed(other));
+// The rates of a store whose trade lies between these two.
+Range rates_of(const Problem& problem, std::size_t t, Trade emptiest, Trade fullest) {
+  const double in = problem.charge_efficiency[t];
+  const double out = problem.discharge_efficiency[t];
+  const double inflow = problem.inflow[t];
+  return {emptiest.charge * in - emptiest.discharge / out + std::min(inflow, 0.0),
+          fullest.charge * in - fullest.discharge / out + inflow};
 }
 
-constexpr const char* kTooLow = "charging at full power raises the level only to";
-constexpr const char* kTooHigh = "discharging at full power lowers the level only to";
+Range own_rates(const Problem& problem, std::size_t t) {
+  const Trade power = power_at(problem, t);
+  const double inflow = problem.inflow[t];
+  return {std::min(inflow, 0.0) - power.discharge / problem.discharge_efficiency[t],
+          power.charge * problem.charge_efficiency[t] + inflow};
+}
 
-double fall_at(const Problem& problem, std::size_t t) {
-  return problem.discharge_power[t] / problem.discharge_efficiency[t] -
-         std::min(problem.inflow[t], 0.0);
+[[noreturn]] void fail_too_low(const Problem& problem, std::size_t t, const char* limit,
+                               double value, double reached) {
+  const Site site(problem, t);
+  if (site.fullest(site.allowed(power_at(problem, t))).discharge > 0) {
+    fail(t, "import limit", site.most_import,
+         "the store would have to fall to " + printed(reached) + ", below its " + limit + " of",
+         value);
+  }
+  fail(t, limit, value,
+       site_limits_trade(problem) ? "charging as fast as the site allows raises the level only to"
+                                  : "charging at full power raises the level only to",
+       reached);
+}
+
+[[noreturn]] void fail_too_high(const Problem& problem, std::size_t t, const char* limit,
+                                double value, double reached) {
+  const Site site(problem, t);
+  if (site.emptiest(site.allowed(power_at(problem, t))).net() > 0) {
+    fail(t, "export limit", site.most_export,
+         "the store would have to rise to " + printed(reached) + ", above its " + limit + " of",
+         value);
+  }
+  fail(t, limit, value,
+       site_limits_trade(problem)
+           ? "discharging as fast as the site allows lowers the level only to"
+           : "discharging at full power lowers the level only to",
+       reached);
 }
 
 // A level that some best plan never passes, since no more could be sold or needed later; infinite
 // where hoarding may pay. With it, a huge charging power costs the other numbers no digits.
 double highest_useful(const Problem& problem, Pacer& pacer) {
   constexpr double kModest = 1 << 16;  // steps of discharging
-  if (problem.steps == 0 ||
+  if (problem.steps == 0 || problem.start || !problem.recovers ||
       (!problem.capacity.varies() &&
-       problem.capacity[0] <= kModest * problem.hours[0] * fall_at(problem, 0))) {
+       problem.capacity[0] <= -kModest * problem.hours[0] * own_rates(problem, 0).low)) {
     return kInfinity;
   }
-  Range prices{kInfinity, 0};
+  // At a site, energy may be free, or worth more than any price.
+  const bool priced = !has_site(problem) && problem.demand_charge.is(0) && !problem.max_cycles;
+  Range prices{priced ? kInfinity : 0, 0};
   double kept = 1, sold = 0, drawn = 0, inflow = 0, held = problem.final.value_or(0);
   for (std::size_t t = 0; t < problem.steps; ++t, pacer.poll()) {
     prices = {std::min({prices.low, problem.price[t], problem.sell_price[t]}),
               std::max({prices.high, problem.price[t], problem.sell_price[t]})};
     kept = std::max(kept * problem.kept[t], 1 / kHighestLevel);
-    sold += problem.hours[t] * fall_at(problem, t);
+    sold -= problem.hours[t] * own_rates(problem, t).low;
     (problem.inflow[t] < 0 ? drawn : inflow) += problem.hours[t] * std::abs(problem.inflow[t]);
-    held = std::max(held, problem.minimum[t]);
+    inflow += problem.hours[t] * std::max(-problem.load[t] - problem.export_limit[t], 0.0);
+    held = std::max({held, problem.minimum[t], problem.target[t]});
   }
   if (!problem.final && prices.low < std::max(problem.final_value, 0.0)) return kInfinity;
   // Energy that has leaked by more than the prices differ was not worth buying.
@@ -68,56 +99,104 @@ double highest_useful(const Problem& problem, Pacer& pacer) {
   return problem.initial + inflow + needed + sold * leak;
 }
 
+// The same for a plan that ends where it starts. Without leaks it rises as far as it falls, and
+// can be moved down until it touches a minimum or a target. With them, it must make good its loss.
+double highest_cyclic(const Problem& problem, Pacer& pacer) {
+  double kept = 1, held = 0, rise = 0, fall = 0, forced = 0;
+  for (std::size_t t = 0; t < problem.steps; ++t, pacer.poll()) {
+    const Range rates = level_rates(problem, t);
+    kept *= problem.kept[t];
+    rise += problem.hours[t] * std::max(rates.high, 0.0);
+    fall -= problem.hours[t] * std::min(rates.low, 0.0);
+    forced += problem.hours[t] * std::max({rates.low, -rates.high, 0.0});
+    held = std::max({held, problem.minimum[t], problem.target[t]});
+  }
+  // Room for the forced moves, so that this stand-in is not blamed if there is no such plan.
+  return held + forced + (kept < 1 ? rise / (1 - kept) : std::min(rise, fall));
+}
+
 }  // namespace
+
+Range level_rates(const Problem& problem, std::size_t t) {
+  if (!site_limits_trade(problem)) return own_rates(problem, t);
+  const Site site(problem, t);
+  const Trade limit = site.allowed(power_at(problem, t));
+  const double least = (site.load - site.solar) - limit.discharge;
+  if (least > site.most_import + site.noise(limit.discharge)) {
+    fail(t, "import limit", site.most_import, "discharging at full power lowers the import only to",
+         least);
+  }
+  const double greatest = site.load + std::min(limit.charge, site.charge_beyond_solar);
+  if (-greatest > site.most_export + site.noise(limit.charge)) {
+    fail(t, "export limit", site.most_export, "charging at full power lowers the export only to",
+         -greatest);
+  }
+  return rates_of(problem, t, site.emptiest(limit), site.fullest(limit));
+}
 
 Levels::Levels(const Problem& problem, Budget& budget)
     : capacity_(problem.capacity),
       minimum_(problem.minimum),
+      maximum_(problem.maximum),
+      start_(problem.start.value_or(Range{problem.initial, problem.initial})),
       final_step_(problem.final ? problem.steps - 1 : problem.steps),
-      final_(problem.final.value_or(0)) {
-  const double roundings = static_cast<double>(problem.steps) + kSpareSteps;
-  Range reach{problem.initial, problem.initial};
-  double top = problem.initial;
-  double flow = 0;
-  bool recovering = problem.steps > 0 && problem.initial < minimum_[0];
-  const bool same_steps = !store_varies(problem) && !capacity_.varies() && !minimum_.varies();
+      final_(problem.final.value_or(0)),
+      noise_(problem.noise) {
   Pacer pacer(budget);
-  const double useful = highest_useful(problem, pacer);
+  const bool cyclic = problem.cyclic && problem.steps > 0;
+  const double useful = cyclic ? highest_cyclic(problem, pacer) : highest_useful(problem, pacer);
+  if (cyclic) {
+    const std::size_t last = problem.steps - 1;
+    const double high = std::min({capacity_[last], maximum_[last], useful});
+    start_ = {std::min(minimum_[last], high), high};
+  }
+  const bool may_recover = problem.steps > 0 && problem.recovers && !cyclic;
+  bool rising = may_recover && problem.initial < minimum_[0];
+  bool falling = may_recover && problem.initial > maximum_[0];
+  const bool limited = site_limits_trade(problem);
+  const bool same_steps = !store_varies(problem) && steady() && !limited;
+  const double roundings = static_cast<double>(problem.steps) + kSpareSteps;
+  Range reach = start_;
+  double top = reach.high;
+  double flow = 0;
   for (std::size_t t = 0; t < problem.steps; ++t) {
     pacer.poll();
     const Range before = reach;
     const double hours = problem.hours[t];
-    const double inflow = problem.inflow[t];
-    const double rise = problem.charge_power[t] * problem.charge_efficiency[t] + inflow;
-    const double fall = fall_at(problem, t);
-    reach = {problem.kept[t] * reach.low - hours * fall,
-             problem.kept[t] * reach.high + hours * rise};
+    const Range rates = limited ? level_rates(problem, t) : own_rates(problem, t);
+    reach = {problem.kept[t] * reach.low + hours * rates.low,
+             problem.kept[t] * reach.high + hours * rates.high};
 
     const double capacity = capacity_[t];
-    double minimum = minimum_[t];
-    const double brim = capacity * (1 + kRounding);
-    if (minimum > brim) fail(t, "minimum level", minimum, "the capacity is", capacity);
-    minimum = std::min(minimum, capacity);
-    recovering = recovering && reach.high < minimum;
-    if (recovering) minimum = recovery_.emplace_back(std::max(reach.high, 0.0));
-    top = std::max(top, std::min({reach.high, capacity, useful}));
-    // Energy may also pass through without staying, spilled or wasted.
-    const double passing = problem.simultaneous ? std::abs(rise) + fall : 0;
-    flow = std::max(flow, hours * (std::abs(inflow) + passing));
-    noise_ = kRounding * (roundings * top + kSpareSteps * flow);
-    if (reach.high < minimum - noise_) fail(t, "minimum level", minimum, kTooLow, reach.high);
-    if (reach.low > capacity + noise_) fail(t, "capacity", capacity, kTooHigh, reach.low);
-    if (t == final_step_) {
-      const char* limit = "final level";
-      if (final_ > brim) fail(t, limit, final_, "the capacity is", capacity);
-      final_ = std::min(final_, capacity);
-      if (final_ > reach.high + noise_) fail(t, limit, final_, kTooLow, reach.high);
-      if (final_ < minimum - noise_) fail(t, limit, final_, "the minimum level is", minimum);
-      if (final_ < reach.low - noise_) fail(t, limit, final_, kTooHigh, reach.low);
+    Range allowed{minimum_[t], std::min(capacity, maximum_[t])};
+    if (allowed.low > allowed.high * (1 + kRounding)) {
+      fail(t, "minimum level", allowed.low,
+           allowed.high < capacity ? "the maximum level is" : "the capacity is", allowed.high);
     }
-    reach = {std::max(reach.low, minimum), std::min(reach.high, capacity)};
+    allowed.low = std::min(allowed.low, allowed.high);
+    rising = rising && reach.high < allowed.low;
+    falling = falling && reach.low > maximum_[t];
+    if (rising) allowed.low = std::max(reach.high, 0.0);
+    if (falling) allowed.high = std::min(reach.low, capacity);
+    if (rising || falling) recovery_.push_back(allowed);
+    top = std::max(top, std::min({reach.high, allowed.high, useful}));
+    // Energy may also pass through without staying: spilled, wasted, or on its way to the meter.
+    double passing = std::abs(problem.inflow[t]);
+    if (problem.simultaneous) passing += problem.charge_power[t] - own_rates(problem, t).low;
+    if (limited) passing += std::abs(problem.load[t]) + problem.solar[t];
+    flow = std::max(flow, hours * passing);
+    noise_ = std::max(noise_, kRounding * (roundings * top + kSpareSteps * flow));
+    if (reach.high < allowed.low - noise_) {
+      fail_too_low(problem, t, "minimum level", allowed.low, reach.high);
+    }
+    if (reach.low > allowed.high + noise_) {
+      const char* limit = allowed.high < capacity ? "maximum level" : "capacity";
+      fail_too_high(problem, t, limit, allowed.high, reach.low);
+    }
+    if (t == final_step_) check_final(t, reach, allowed, problem);
+    reach = {std::max(reach.low, allowed.low), std::min(reach.high, allowed.high)};
     // Limits that never change, and that left the reach as it was, do the same up to the last step.
-    if (same_steps && !recovering && reach.low == before.low && reach.high == before.high &&
+    if (same_steps && !rising && !falling && reach.low == before.low && reach.high == before.high &&
         t + 2 < problem.steps) {
       t = problem.steps - 2;
     }
@@ -126,6 +205,44 @@ Levels::Levels(const Problem& problem, Budget& budget)
     throw LimitError("the level can pass 1e100; give a lower capacity or power");
   }
   beyond_reach_ = top > 0 ? 2 * top : 1;
+}
+
+void Levels::check_final(std::size_t t, Range reach, Range allowed, const Problem& problem) {
+  const char* limit = "final level";
+  if (final_ > allowed.high * (1 + kRounding)) {
+    fail(t, limit, final_, allowed.high < capacity_[t] ? "the maximum level is" : "the capacity is",
+         allowed.high);
+  }
+  final_ = std::min(final_, allowed.high);
+  if (final_ > reach.high + noise_) fail_too_low(problem, t, limit, final_, reach.high);
+  if (final_ < allowed.low - noise_) fail(t, limit, final_, "the minimum level is", allowed.low);
+  if (final_ < reach.low - noise_) fail_too_high(problem, t, limit, final_, reach.low);
+}
+
+std::optional<Levels> Levels::if_feasible(const Problem& problem, Budget& budget) {
+  try {
+    return Levels(problem, budget);
+  } catch (const InfeasibleError&) {
+    return std::nullopt;
+  }
+}
+
+Band::Band(const Levels& levels, std::size_t steps)
+    : low(steps), high(steps), noise(levels.noise()) {
+  for (std::size_t t = 0; t < steps; ++t) {
+    const Range range = levels.after(t);
+    low[t] = range.low;
+    high[t] = range.high;
+  }
+}
+
+Problem Band::applied_to(Problem problem) const {
+  problem.minimum = Series::of(low);
+  problem.maximum = Series::of(high);
+  problem.final.reset();
+  problem.recovers = false;
+  problem.noise = noise;
+  return problem;
 }
 
 }  // namespace addsup::storage

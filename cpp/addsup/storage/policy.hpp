@@ -17,6 +17,7 @@ namespace addsup::storage {
 // ever negative, which leaves the sign bit to tell them apart.
 class Move {
  public:
+  Move() = default;
   static Move toward(double level) { return Move(std::abs(level)); }
   static Move by(double amount) { return Move(-std::abs(amount)); }
 
@@ -36,7 +37,7 @@ class Move {
  private:
   explicit Move(double code) : code_(code) {}
 
-  double code_;
+  double code_ = -0.0;
 };
 
 // The move for the levels from this one up to that of the next rule.

@@ -1,11 +1,16 @@
-// The most profitable way to run a store against prices.
+// The most profitable way to run a store at a site.
 //
 // The least cost from each level onward is piecewise linear, and a step changes it by one
-// convolution and one restriction (Tseng and Luo, on computing with convex piecewise-linear
-// functions). With convex steps that takes O(n log n) in all. Other steps split the function into
-// convex pieces, and then the problem is NP-hard: sweeps carry more and more pieces until one
-// drops none, or its plan meets its bound, or a limit ends the search. Every sweep yields a
-// feasible plan and a valid bound.
+// convolution and one sum (Tseng and Luo, "On computing the nested sums and infimal convolutions of
+// convex piecewise-linear functions"). With convex steps that takes O(n log n) in all.
+//
+// From the inside out:
+//   site.hpp, step.hpp   one step's cost, from a description of the site
+//   recursion.hpp        a sweep: the recursion backward, and the plan forward
+//   sweeps.hpp           more sweeps, where steps are not convex
+//   coupled/             what ties distant steps: demand charges, max_cycles and cyclic
+//   backtest.hpp         plans on forecasts
+//   accounts.hpp         the money of a finished plan
 #pragma once
 
 #include <cstddef>
@@ -13,6 +18,7 @@
 #include <vector>
 
 #include "addsup/storage/problem.hpp"
+#include "addsup/storage/sweeps.hpp"
 #include "addsup/support/budget.hpp"
 
 namespace addsup::storage {
@@ -21,16 +27,6 @@ struct Search {
   double eps = 0;           // stop once the profit is within this share of the bound
   bool timed = false;       // the budget has a time limit, so cheap plans come first
   std::size_t threads = 0;  // 0 for every CPU
-};
-
-struct Outcome {
-  double profit = 0;  // against the same site with no store
-  double bill = 0;    // paid for energy from the grid, less what is earned from it
-  double bound = 0;
-  std::size_t pieces = 1;
-  bool convex = true;  // if not, the marginal values are NaN
-  bool optimal = true;
-  Stop stop = Stop::none;
 };
 
 // Throws InfeasibleError if there is no plan.

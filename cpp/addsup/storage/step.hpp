@@ -1,25 +1,28 @@
-// The cost of one step as a piecewise-linear function of the energy that the store forgoes.
-// The function starts at full charging and runs, leg by leg, to full discharging. It bends where
-// charging turns into discharging and where the site turns from buying to selling. It is convex
+// The cost of one step as a piecewise-linear function. This is the one place where a description
+// of the store and its site becomes a cost; the recursion sees nothing else.
+//
+// The function's argument is the energy forgone: how far the step leaves the level below the
+// highest that it could. So it starts at the fullest charging and runs to the fullest discharging.
+// A leg is one of its segments, with the trade at its end. It bends where charging turns into
+// discharging, and where the site's energy changes its source or price (site.hpp). It is convex
 // unless wasting energy pays (a negative price with losses) or selling pays more than buying costs.
+//
+// Costs count from the bill for the load alone, so that a large load takes no digits from them.
 #pragma once
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cmath>
 #include <cstddef>
 #include <span>
 
+#include "addsup/storage/branchless.hpp"
 #include "addsup/storage/levels.hpp"
 #include "addsup/storage/problem.hpp"
+#include "addsup/storage/site.hpp"
 
 namespace addsup::storage {
-
-// Powers at the grid side.
-struct Trade {
-  double charge;
-  double discharge;
-};
 
 struct Leg {
   double length;  // stored energy forgone
@@ -29,40 +32,46 @@ struct Leg {
 
 class Step {
  public:
-  static constexpr std::size_t kMostLegs = 5;
+  // Charging and discharging at each of four tiers and against solar, and wasting.
+  static constexpr std::size_t kMostLegs = 11;
 
-  // Starts as the description of the first step.
-  Step(const Problem& problem, const Levels& levels)
+  // Starts as the description of the first step. No trade moves the level by more than
+  // `beyond_reach`, whatever the power.
+  explicit Step(const Problem& problem, double beyond_reach = kInfinity)
       : problem_(problem),
-        beyond_reach_(levels.beyond_reach()),
-        store_varies_(store_varies(problem)) {
+        beyond_reach_(beyond_reach),
+        store_varies_(store_varies(problem)),
+        has_site_(has_site(problem)) {
     if (problem.steps == 0) return;
     read_store(0);
     move_to(0);
   }
+  Step(const Problem& problem, const Levels& levels) : Step(problem, levels.beyond_reach()) {}
 
   // Makes this the description of step t.
-  void move_to(std::size_t t) {
+  [[gnu::always_inline]] void move_to(std::size_t t) {
+    read(t);
+    count_ = 0;
+    at_ = start_;
+    if (has_site_ || problem_.simultaneous) [[unlikely]] {
+      trace_site(t);
+    } else {
+      trace_load();
+    }
+  }
+
+  // The same without the legs, which is enough to price a given trade.
+  [[gnu::always_inline]] void read(std::size_t t) {
     if (store_varies_) read_store(t);
     buy_ = problem_.price[t];
     sell_ = problem_.sell_price[t];
     wear_ = problem_.wear_cost[t];
     load_ = problem_.load[t];
-    count_ = 0;
-    at_ = start();
-    if (problem_.simultaneous) [[unlikely]] {
-      trace_simultaneous();
-    } else if (load_ == 0 || buy_ == sell_) {
-      lower_charge(0, buy_);
-      raise_discharge(most_.discharge, sell_);
-    } else {
-      descend(balance_point(), buy_);
-      descend(-most_.discharge, sell_);
-    }
+    if (has_site_) read_site(t);
   }
 
   [[nodiscard]] std::span<const Leg> legs() const { return {legs_.data(), count_}; }
-  [[nodiscard]] Trade start() const { return {most_.charge, 0}; }
+  [[nodiscard]] Trade start() const { return start_; }
   [[nodiscard]] double hours() const { return hours_; }
   [[nodiscard]] double kept() const { return kept_; }
   [[nodiscard]] double inflow() const { return inflow_; }  // as energy
@@ -76,10 +85,17 @@ class Step {
   }
 
   // What the level gains at the start of the first leg, with nothing spilled.
-  [[nodiscard]] double most_gained() const { return most_gained_; }
+  [[nodiscard]] double most_gained() const { return stored(start_) + inflow_; }
 
-  [[nodiscard]] double stored(Trade trade) const {
-    return trade.charge * charged_ - trade.discharge * drained_;
+  [[nodiscard]] double drawn(Trade trade) const { return trade.discharge * drained_; }
+  [[nodiscard]] double stored(Trade trade) const { return trade.charge * charged_ - drawn(trade); }
+
+  // The trade that moves the level as far, without charging and discharging at once.
+  [[nodiscard]] Trade netted(Trade trade) const {
+    if (trade.charge == 0 || trade.discharge == 0) return trade;
+    const double change = stored(trade);
+    return {std::clamp(change / charged_, 0.0, trade.charge),
+            std::clamp(-change / drained_, 0.0, trade.discharge)};
   }
 
   // The slope of a leg that trades at this price.
@@ -87,7 +103,10 @@ class Step {
     return -(price + wear_) * bought_per_unit_;
   }
   [[nodiscard]] double discharge_slope(double price) const {
-    return (wear_ - price) * sold_per_unit_;
+    return (wear_ - price) * sold_per_unit_ + draw_cost_;
+  }
+  [[nodiscard]] bool wasting_pays(double price) const {
+    return discharge_slope(price) < charge_slope(price);
   }
 
   [[nodiscard]] bool convex() const {
@@ -96,42 +115,63 @@ class Step {
     return rising || problem_.simultaneous;
   }
 
-  // Replaces the cost by its convex hull: legs that are out of order all take their mean slope.
-  void relax() {
-    for (std::size_t first = 0; first < count_;) {
-      std::size_t last = first;
-      double least = kInfinity;
-      double cost = 0;
-      double length = 0;
-      for (std::size_t i = first; i < count_; ++i) {
-        cost += legs_[i].length * legs_[i].slope;
-        length += legs_[i].length;
-        if (cost / length < least) {
-          least = cost / length;
-          last = i;
-        }
-      }
-      for (; first <= last; ++first) legs_[first].slope = least;
-    }
+  // Replaces the cost by its convex hull.
+  void relax();
+
+  // The pairs of bans from which a search must choose, for the cost to be convex under any
+  // surcharge and draw cost. The step itself must have neither.
+  [[nodiscard]] Bans choices() const;
+
+  // The cheapest supply for a trade.
+  [[nodiscard]] Supply supply(Trade trade) const {
+    if (!has_site_) return {load_ + trade.net(), 0};
+    const Supply best = site_.supply(trade);
+    return {site_.metered(best.grid, trade), best.solar};
   }
 
-  // What the site pays with the store idle.
-  [[nodiscard]] double idle_bill() const { return hours_ * load_ * (load_ > 0 ? buy_ : sell_); }
+  void write(Trade trade, Supply from, const Plan& plan, std::size_t t) const {
+    plan.charge[t] = trade.charge;
+    plan.discharge[t] = trade.discharge;
+    plan.grid[t] = from.grid;
+    if (!plan.curtailed.empty()) plan.curtailed[t] = site_.solar - from.solar;
+  }
 
-  // What the trade adds to that. The load enters only where it changes the price, so that a
-  // large load takes no digits from a small trade.
-  [[nodiscard]] double extra_bill(Trade trade) const {
-    if (problem_.simultaneous ? sell_ > buy_ : load_ == 0) {
-      return hours_ * (buy_ * trade.charge - sell_ * trade.discharge);
+  // The bill for the load alone, and what a trade and so much solar add to it.
+  [[nodiscard]] double load_bill() const { return hours_ * load_ * (load_ > 0 ? buy_ : sell_); }
+  [[nodiscard]] double extra_bill(Trade trade, double solar) const {
+    if (problem_.simultaneous ? sell_ > buy_ : load_ == 0 && solar == 0) {
+      return hours_ * (buy_ * trade.charge - sell_ * (trade.discharge + solar));
     }
-    const double net = trade.charge - trade.discharge;
+    const double net = trade.net() - solar;
     const double bought = load_ > 0 ? std::max(net, -load_) : std::max(net + load_, 0.0);
     return hours_ * (buy_ * bought + sell_ * (net - bought));
   }
 
-  [[nodiscard]] double cost(Trade trade) const {
-    return extra_bill(trade) + hours_ * wear_ * (trade.charge + trade.discharge);
+  // What a trade costs besides its energy.
+  [[nodiscard]] double running_cost(Trade trade) const {
+    return hours_ * wear_ * (trade.charge + trade.discharge) + draw_cost_ * drawn(trade);
   }
+
+  [[nodiscard]] double cost(Trade trade, Supply from) const {
+    const double surcharge = has_site_ ? hours_ * site_.surcharge_on(from.grid) : 0;
+    return extra_bill(trade, from.solar) + running_cost(trade) + surcharge;
+  }
+  [[nodiscard]] double cost(Trade trade) const { return cost(trade, supply(trade)); }
+
+  // The most that the step can earn if stored energy trades at `value`.
+  [[nodiscard]] double best_gain(double value) const {
+    double gain = value * stored(start_) - cost(start_);
+    double best = gain;
+    for (const Leg& leg : legs()) {
+      gain += leg.length * (-leg.slope - value);
+      best = greater(twice(best), twice(gain))[0];
+    }
+    return best + inflow_ * (inflow_ > 0 ? positive_part(value) : value);
+  }
+
+  // What a convex step of a site would gain from one more unit of power imported above `grid` at
+  // the plain price, if stored energy trades at `value`. Infinite if it must import more anyway.
+  [[nodiscard]] double gain_above(double grid, double value) const;
 
  private:
   void read_store(std::size_t t) {
@@ -142,21 +182,18 @@ class Step {
     sold_per_unit_ = problem_.discharge_efficiency[t];
     charged_ = hours_ * problem_.charge_efficiency[t];
     drained_ = hours_ / sold_per_unit_;
-    most_ = {problem_.charge_power[t], problem_.discharge_power[t]};
+    power_ = {problem_.charge_power[t], problem_.discharge_power[t]};
     if (!problem_.simultaneous) {
       const double useless = beyond_reach_ + 2 * std::abs(inflow_);
-      if (most_.charge * charged_ > useless) most_.charge = useless / charged_;
-      if (most_.discharge * drained_ > useless) most_.discharge = useless / drained_;
+      if (power_.charge * charged_ > useless) power_.charge = useless / charged_;
+      if (power_.discharge * drained_ > useless) power_.discharge = useless / drained_;
     }
-    most_gained_ = most_charged() + inflow_;
-  }
-
-  // The net power into the store at which the site neither buys nor sells, or the nearest to it.
-  [[nodiscard]] double balance_point() const {
-    return std::clamp(0 - load_, 0 - most_.discharge, most_.charge);
+    most_ = power_;
+    start_ = {most_.charge, 0};
   }
 
   void add_leg(double length, double slope, Trade end) {
+    assert(count_ < kMostLegs || !(length > 0));
     if (length > 0) legs_[count_++] = {length, slope, at_ = end};
   }
   void lower_charge(double to, double price) {
@@ -172,49 +209,37 @@ class Step {
     raise_discharge(-net, price);
   }
 
-  // The same, but discharging fully before charging any less.
-  void descend_wastefully(double net, double price) {
-    raise_discharge(std::min(most_.discharge, at_.charge - net), price);
-    lower_charge(net + most_.discharge, price);
-  }
-
-  // The cheapest way to each level, where the store may charge and discharge at once.
-  void trace_simultaneous() {
-    const bool waste_buying = discharge_slope(buy_) < charge_slope(buy_);
-    const bool waste_selling = discharge_slope(sell_) < charge_slope(sell_);
-    if (sell_ > buy_) {  // the store buys and sells on its own account, whatever the load
-      if (discharge_slope(sell_) < charge_slope(buy_)) raise_discharge(most_.discharge, sell_);
+  // The legs where the site is a load and no more: it buys until the meter stops, then sells.
+  [[gnu::always_inline]] void trace_load() {
+    if (load_ == 0 || buy_ == sell_) {
       lower_charge(0, buy_);
       raise_discharge(most_.discharge, sell_);
-    } else if (waste_buying) {
-      descend_wastefully(balance_point(), buy_);
-      descend_wastefully(-most_.discharge, sell_);
-    } else if (waste_selling) {
-      descend(balance_point(), buy_);
-      const double both = std::min(most_.charge - at_.charge, most_.discharge - at_.discharge);
-      const double lost = drained_ - charged_;
-      if (lost > 0) {
-        add_leg(both * lost, 2 * wear_ * hours_ / lost,
-                {std::min(most_.charge, at_.charge + both),
-                 std::min(most_.discharge, at_.discharge + both)});
-      }
-      descend_wastefully(-most_.discharge, sell_);
     } else {
-      descend(balance_point(), buy_);
+      descend(std::clamp(0 - load_, 0 - most_.discharge, most_.charge), buy_);
       descend(-most_.discharge, sell_);
     }
   }
 
+  void read_site(std::size_t t);
+  void trace_site(std::size_t t);
+  void trace_merit_order();
+  void trace_simultaneous();
+
   const Problem& problem_;
   double beyond_reach_;
   bool store_varies_;
+  bool has_site_;
+  double draw_cost_ = problem_.draw_cost;
 
-  double hours_ = 1, kept_ = 1, inflow_ = 0, most_gained_ = 0;
+  double hours_ = 1, kept_ = 1, inflow_ = 0;
   double charged_ = 1, drained_ = 1;  // level per unit of power
   double bought_per_unit_ = 1, sold_per_unit_ = 1;
-  Trade most_{};
+  Trade power_{};  // the store's own limits
+  Trade most_{};   // and those within the site's rules
 
   double buy_ = 0, sell_ = 0, wear_ = 0, load_ = 0;
+  Site site_;
+  Trade start_{};
   Trade at_{};
   std::array<Leg, kMostLegs> legs_{};
   std::size_t count_ = 0;

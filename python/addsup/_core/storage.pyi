@@ -1,18 +1,20 @@
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-
 from addsup._limits import Limits, Stop
+from addsup._types import Array, Floats
+
+class Request:
+    def __init__(
+        self,
+        arrays: dict[str, Floats],
+        scenarios: int,
+        steps: int,
+        simultaneous: bool = False,
+        early: bool = False,
+        cyclic: bool = False,
+        horizon: int = 0,
+        every: int = 0,
+    ) -> None: ...
 
 def schedule(
-    arguments: dict[str, NDArray[np.float64]],
-    scenarios: int,
-    steps: int,
-    spills: bool,
-    simultaneous: bool,
-    eps: float,
-    threads: int,
-    limits: Limits,
-    /,
-) -> tuple[dict[str, NDArray[np.float64]], dict[str, NDArray[Any]], Stop]: ...
+    request: Request, eps: float, threads: int, limits: Limits
+) -> tuple[dict[str, Floats], dict[str, Array], Stop]: ...
+def ledger(request: Request, plan: dict[str, Floats]) -> dict[str, Floats]: ...

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from addsup._arrays import native, refuse
-from addsup._input import Data, Labels, Pairing, as_floats, read
+from addsup._input import Data, Labels, Pairing, as_floats, read, read_keys
 from addsup._input.clock import Clock
 from addsup._input.labels import DICT
-from addsup._types import Answer, Array, Floats
+from addsup._types import Answer, Array, Floats, Foreign
+from addsup.storage._calendar import calendar_periods, labelled_periods, local_times
 
 
 class _Range(NamedTuple):
@@ -26,19 +28,32 @@ _SIGNED = _Range(-_LARGE, _LARGE, "it must lie between -1e50 and 1e50")
 _AMOUNT = _Range(0, _LARGE, "it must not be negative, nor above 1e50")
 _LIMIT = _Range(0, math.inf, "it must not be negative")
 _EFFICIENCY = _Range(_SMALL, 1, "it must be a fraction above 0 and at most 1, such as 0.9 for 90%")
+_SWITCH = _Range(0, 1, "it must be True or False")
 _RANGES = {
     "price": _SIGNED,
+    "forecast": _SIGNED,
     "sell_price": _SIGNED,
+    "sell_forecast": _SIGNED,
     "load": _SIGNED,
     "inflow": _SIGNED,
     "final_value": _SIGNED,
+    "solar": _AMOUNT,
     "wear_cost": _AMOUNT,
     "minimum": _AMOUNT,
+    "target": _AMOUNT,
+    "shortfall_cost": _AMOUNT,
+    "demand_charge": _AMOUNT,
+    "max_cycles": _AMOUNT,
     "initial": _AMOUNT,
     "final": _AMOUNT,
     "capacity": _LIMIT,
+    "maximum": _LIMIT,
     "power": _LIMIT,
     "discharge_power": _LIMIT,
+    "import_limit": _LIMIT,
+    "export_limit": _LIMIT,
+    "grid_charging": _SWITCH,
+    "grid_discharging": _SWITCH,
     "charge_efficiency": _EFFICIENCY,
     "discharge_efficiency": _EFFICIENCY,
     "self_discharge": _Range(
@@ -46,8 +61,15 @@ _RANGES = {
     ),
     "hours": _Range(_SMALL, _LARGE, "it must be positive, and between 1e-50 and 1e50"),
 }
-_ONCE = ("initial", "final", "final_value")
-_OPTIONAL = ("sell_price", "discharge_power", "inflow", "load", "final", "hours")
+_ONCE = ("initial", "final", "final_value", "max_cycles")
+# An argument at its default is left to the core. That is None for those not listed here.
+_DEFAULTS: dict[str, object] = {
+    **dict.fromkeys(("price", "forecast", "capacity", "power"), object()),
+    **dict.fromkeys(("initial", "final_value", "minimum", "self_discharge"), 0),
+    **dict.fromkeys(("wear_cost", "demand_charge"), 0),
+    **dict.fromkeys(("charge_efficiency", "discharge_efficiency"), 1),
+    **dict.fromkeys(("grid_charging", "grid_discharging"), True),
+}
 
 
 class Arguments(NamedTuple):
@@ -58,6 +80,7 @@ class Arguments(NamedTuple):
     scenarios: int | None
     step_labels: Labels
     scenario_labels: Labels
+    keys: Foreign  # of the steps, even where answers do not show them
 
     def by_step(self, values: Floats) -> Answer:
         """Return a (scenarios, steps) array in the form of the input."""
@@ -83,16 +106,23 @@ class Arguments(NamedTuple):
         return self.step_labels.home not in (None, DICT)
 
 
-def read_arguments(given: dict[str, object]) -> Arguments:
-    """Check the arguments; one that is None is left out, or for `hours` inferred."""
+def read_arguments(given: Mapping[str, object]) -> Arguments:
+    """Check those of a call's arguments that are data, and infer `hours` and `demand_period`."""
     arrays: dict[str, Floats] = {}
     pending: dict[str, Data] = {}
     by_step, by_scenario = Pairing(), Pairing()
     for name, x in given.items():
-        least, most, _ = _RANGES[name]
-        if isinstance(x, int | float) and least <= x <= most and x <= _LARGE:
+        if x is _DEFAULTS.get(name) or name not in _RANGES:
+            continue
+        least, most, _ = limits = _RANGES[name]
+        if (
+            isinstance(x, int | float)
+            and least <= x <= most
+            and x <= _LARGE
+            and limits is not _SWITCH
+        ):
             arrays[name] = np.array(float(x))
-        elif x is not None or name not in _OPTIONAL:
+        else:
             pending[name] = read(x, name)
     axes = {name: _step_axis(data) for name, data in pending.items()}
     arrays |= {name: _checked(data, name, axes[name]) for name, data in pending.items()}
@@ -107,12 +137,25 @@ def read_arguments(given: dict[str, object]) -> Arguments:
         if data is not pending[name]:
             arrays[name] = _checked(data, name, axis)
     if "hours" not in arrays:
-        clock = Clock.of(by_step.keys)
+        clock = by_step.clock()
         arrays["hours"] = np.array(1.0) if clock is None else clock.step_hours()
+    if "demand_charge" in arrays:
+        hours = np.broadcast_to(arrays["hours"], steps)
+        arrays["demand_period"] = _demand_periods(given["demand_period"], by_step, hours)
     labels = by_scenario.labels
     if not any(name in _ONCE and data.labels.rows is not None for name, data in pending.items()):
         labels = labels.reduced((), 1)  # a dict of series gives arrays, as a list of them does
-    return Arguments(arrays, steps, scenarios, by_step.labels, labels)
+    return Arguments(arrays, steps, scenarios, by_step.labels, labels, by_step.keys)
+
+
+def _demand_periods(period: object, by_step: Pairing, hours: Floats) -> Floats:
+    name = "demand_period"
+    if period is None or isinstance(period, str):
+        unit = "month" if period is None else period
+        periods = calendar_periods(unit, name, local_times(by_step.clock(), by_step.keys), hours)
+    else:
+        periods = labelled_periods(by_step.add(read_keys(period, name), name), name, len(hours))
+    return periods.of_step.astype(np.float64)
 
 
 def _step_axis(data: Data) -> int:
@@ -128,6 +171,8 @@ def _checked(data: Data, name: str, step_axis: int) -> Floats:
     array = as_floats(data, name, infinite=most == math.inf)
     if array.size and not least <= array.min() <= array.max() <= most:
         refuse((array < least) | (array > most), array, name, rule)
+    if _RANGES[name] is _SWITCH:
+        refuse(array % 1 != 0, array, name, rule)
     if name in _ONCE:
         if array.ndim > 2 or array.shape[1:] not in ((), (1,)):
             raise ValueError(

@@ -2,46 +2,55 @@
 
 from __future__ import annotations
 
-import math
-import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Unpack, overload
 
-import numpy as np
-
-from addsup._arrays import as_threads, position
-from addsup._core import storage as core
-from addsup._errors import InfeasibleError
-from addsup._limits import Limits, Progress, check_eps
-from addsup.storage._arguments import Arguments, read_arguments
+from addsup._limits import Limits, Progress
+from addsup._types import Number, Numbers, Pandas
+from addsup.storage._arguments import read_arguments
+from addsup.storage._options import ScheduleOptions, Values
 from addsup.storage._result import Schedule
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-_SHAVE = 1 - 2.0**-50  # forgives the rounding of 0.1 + 0.2
-_WIDEST_ROUNDING = 1e-6
-# Less than this share of a level is far below rounding, and the core divides by it.
-_LEAST_KEPT = 1e-30
+from addsup.storage._solve import Rules, solve
 
 
+@overload
 def schedule_storage(
-    price: ArrayLike,
-    capacity: ArrayLike,
-    power: ArrayLike,
+    price: Pandas, capacity: Number, power: Number, **options: Unpack[ScheduleOptions]
+) -> Schedule[Pandas]: ...
+@overload
+def schedule_storage(
+    price: Values, capacity: Values, power: Values, **options: Unpack[ScheduleOptions]
+) -> Schedule: ...
+def schedule_storage(
+    price: Values | Pandas,
+    capacity: Values,
+    power: Values,
     *,
-    charge_efficiency: ArrayLike = 1,
-    discharge_efficiency: ArrayLike = 1,
-    initial: ArrayLike = 0,
-    final: ArrayLike | None = None,
-    final_value: ArrayLike = 0,
-    minimum: ArrayLike = 0,
-    discharge_power: ArrayLike | None = None,
-    self_discharge: ArrayLike = 0,
-    sell_price: ArrayLike | None = None,
-    wear_cost: ArrayLike = 0,
-    inflow: ArrayLike | None = None,
-    load: ArrayLike | None = None,
-    hours: ArrayLike | None = None,
+    charge_efficiency: Values = 1,
+    discharge_efficiency: Values = 1,
+    initial: Values = 0,
+    final: Values | None = None,
+    final_value: Values = 0,
+    minimum: Values = 0,
+    discharge_power: Values | None = None,
+    self_discharge: Values = 0,
+    sell_price: Values | None = None,
+    wear_cost: Values = 0,
+    inflow: Values | None = None,
+    load: Values | None = None,
+    solar: Values | None = None,
+    import_limit: Values | None = None,
+    export_limit: Values | None = None,
+    grid_charging: Values = True,
+    grid_discharging: Values = True,
+    maximum: Values | None = None,
+    target: Values | None = None,
+    shortfall_cost: Values | None = None,
+    demand_charge: Values = 0,
+    demand_period: str | Numbers | None = None,
+    max_cycles: Values | None = None,
+    cyclic: bool = False,
+    early: bool = False,
+    hours: Values | None = None,
     simultaneous: bool = False,
     threads: int | None = None,
     eps: float = 0,
@@ -54,10 +63,10 @@ def schedule_storage(
     The answer is exact at negative prices too, where a linear programme would charge and
     discharge at once. Use any units that agree, such as MW, MWh and euros per MWh.
 
-    Every argument from `price` to `load` is one number or one a step. Give it a second axis,
-    ``(scenarios, steps)`` or ``(scenarios, 1)``, to solve many scenarios in one call; a DataFrame
-    has one column a scenario. The exceptions are `initial`, `final` and `final_value`, which are
-    one number or one a scenario.
+    Every argument from `price` to `demand_charge` is one number or one a step. Give it a second
+    axis, ``(scenarios, steps)`` or ``(scenarios, 1)``, to solve many scenarios in one call; a
+    DataFrame has one column a scenario. The exceptions are `initial`, `final` and `final_value`,
+    which like `max_cycles` are one number or one a scenario.
 
     Parameters
     ----------
@@ -90,7 +99,35 @@ def schedule_storage(
         Power that enters the store free and without loss, and may be spilled. A negative inflow
         is a draw that must be served.
     load : array_like, optional
-        Power that the site uses behind the same meter; negative for a surplus, as from solar.
+        Power that the site uses behind the same meter; negative for a surplus that cannot
+        be curtailed.
+    solar : array_like, optional
+        Power that the site can generate, and may curtail.
+    import_limit, export_limit : array_like, optional
+        The most power that the site may take from the grid, and send to it.
+    grid_charging : bool or array_like, default True
+        If false, the store charges with at most the site's own generation in use: solar that is
+        not curtailed, and a negative load.
+    grid_discharging : bool or array_like, default True
+        If false, the store discharges at most the load.
+    maximum : array_like, optional
+        An operating ceiling on the level. Above it at the start, the store discharges at full
+        power until it gets there.
+    target, shortfall_cost : array_like, optional
+        A level to be at after each step, and the cost of each unit short of it after a step,
+        however long the step is.
+    demand_charge : array_like, default 0
+        The cost of each unit of the highest import of a period. Where it varies within a period,
+        each rate applies to the highest import among its own steps.
+    demand_period : array_like or {"day", "week", "month", "year"}, optional
+        A label for each step, or a unit of the local calendar. By default the months of a time
+        index, or else the whole series.
+    max_cycles : array_like, optional
+        The most energy that discharging may draw from the store in all, in capacities.
+    cyclic : bool, default False
+        End at the starting level, which is chosen too and returned as `initial`.
+    early : bool, default False
+        Among plans that earn the same, act as soon as possible, and not as late.
     hours : array_like, optional
         The length of the steps, one number or one a step. By default it is read from a pandas
         time index, or else is 1.
@@ -102,8 +139,9 @@ def schedule_storage(
     eps : float, default 0
         Stop once the profit is within this fraction of the bound.
     time_limit, memory_limit : float, optional
-        Seconds and bytes (2 GiB by default) for the search over steps whose cost is not convex.
-        At a limit the result is a feasible plan with a valid `bound` and ``optimal=False``.
+        Seconds and bytes (2 GiB by default) for the search over steps whose cost is not convex,
+        and for `demand_charge`, `max_cycles` and `cyclic`. At a limit the result is a feasible
+        plan with a valid `bound` and ``optimal=False``.
     progress : callable, optional
         Called now and then with the fraction done.
 
@@ -124,115 +162,7 @@ def schedule_storage(
     >>> plan.level.tolist(), plan.profit
     ([1.0, 0.0, 1.0, 0.0], 100.0)
     """
+    arguments = locals()
     limits = Limits(time_limit, memory_limit, progress)
-    if not isinstance(simultaneous, bool | np.bool_):
-        raise TypeError(f"simultaneous must be True or False, not {type(simultaneous).__name__}")
-    given = read_arguments(
-        {
-            "price": price,
-            "capacity": capacity,
-            "power": power,
-            "charge_efficiency": charge_efficiency,
-            "discharge_efficiency": discharge_efficiency,
-            "initial": initial,
-            "final": final,
-            "final_value": final_value,
-            "minimum": minimum,
-            "discharge_power": discharge_power,
-            "self_discharge": self_discharge,
-            "sell_price": sell_price,
-            "wear_cost": wear_cost,
-            "inflow": inflow,
-            "load": load,
-            "hours": hours,
-        }
-    )
-    _check_together(given, simultaneous)
-    arrays = given.arrays
-    defaults = {
-        "sell_price": arrays["price"],
-        "discharge_power": arrays["power"],
-        "inflow": np.zeros(()),
-        "load": np.zeros(()),
-        "kept": _kept(arrays["self_discharge"], arrays["hours"]),
-    }
-    shape = (1 if given.scenarios is None else given.scenarios, given.steps)
-    by_step, totals, stop = core.schedule(
-        defaults | arrays,
-        *shape,
-        inflow is not None,
-        bool(simultaneous),
-        check_eps(eps),
-        as_threads(threads),
-        limits,
-    )
-    limits.finish(stop)
-    _check_proof(totals, arrays)
-
-    by_step["price"] = _spread(arrays["price"], shape)
-    totals["initial"] = _spread(arrays["initial"], (shape[0], 1))[:, 0]
-    fields: dict[str, Any] = {"spill": None, "marginal_value": None}
-    fields |= {name: given.by_step(values) for name, values in by_step.items()}
-    fields |= {name: given.by_scenario(values) for name, values in totals.items()}
-    lengths = arrays["hours"]
-    fields["hours"] = given.step_labels.attach(lengths.copy()) if lengths.ndim else float(lengths)
-    return Schedule(**fields)
-
-
-def _check_proof(totals: dict[str, Any], arrays: dict[str, Any]) -> None:
-    """Withdraw the claim of an optimum where huge limits have swallowed the small ones' digits."""
-    gap = (totals["bound"] - totals["profit"]) / _WIDEST_ROUNDING
-    doubtful = totals["optimal"] & (gap > np.abs(totals["bound"]))
-    if not doubtful.any():
-        return
-    powers = (
-        arrays[name] * arrays["hours"] for name in ("power", "discharge_power") if name in arrays
-    )
-    sizes = [size for x in (arrays["capacity"], *powers) if (size := x.max(initial=0)) > 0]
-    prices = (arrays[name] for name in ("price", "sell_price", "final_value") if name in arrays)
-    doubtful &= gap > float(min(sizes, default=0)) * sum(
-        float(np.abs(x).max(initial=0)) for x in prices
-    )
-    if doubtful.any():
-        totals["optimal"] = totals["optimal"] & ~doubtful
-        warnings.warn(
-            "capacity and power are so large beside the other limits that rounding spoils the "
-            "plan; give a capacity nearer to the levels that it uses",
-            RuntimeWarning,
-            stacklevel=3,
-        )
-
-
-def _kept(self_discharge: Any, hours: Any) -> Any:
-    """Return the share of the level that outlasts each step."""
-    if self_discharge.ndim == 0 and self_discharge == 0:
-        return np.ones(())
-    with np.errstate(under="ignore"):
-        return np.asarray(np.maximum((1 - self_discharge) ** hours, _LEAST_KEPT))
-
-
-def _spread(values: Any, shape: tuple[int, int]) -> Any:
-    """Return a copy of this shape, which stores a value once however many scenarios share it."""
-    copy = values.copy()
-    return copy.reshape(shape) if copy.size == math.prod(shape) else np.broadcast_to(copy, shape)
-
-
-def _check_together(given: Arguments, simultaneous: bool) -> None:
-    """Refuse arguments that are each in range but do not go together."""
-    arrays = given.arrays
-    initial, capacity = arrays["initial"], arrays["capacity"]
-    # A capacity that varies may drop below the initial level, as it may below any later one.
-    if capacity.shape[-1:] in ((), (1,)) and (over := initial * _SHAVE > capacity).any():
-        level, most = (np.broadcast_to(x, over.shape)[over][0] for x in (initial, capacity))
-        where = f"in scenario {np.argmax(over)}, " if over.ndim == 2 else ""
-        raise InfeasibleError(
-            f"{where}the initial level of {level} is above the capacity of {most}"
-        )
-    if given.steps == 0 and "final" in arrays and (arrays["final"] != initial).any():
-        raise InfeasibleError("with no steps, the final level must equal the initial level")
-    for name in ("power", "discharge_power") if simultaneous else ():
-        if name in arrays and (unlimited := arrays[name] > 1e50).any():
-            raise ValueError(
-                f"{position(name, unlimited)} must be finite, and at most 1e50, with "
-                "simultaneous=True, which can use any power to waste energy"
-            )
+    rules = Rules(simultaneous, early, cyclic)
+    return solve(read_arguments(arguments), rules, threads, eps, limits)

@@ -58,13 +58,13 @@ struct Case {
     return future[0];
   }
 
-  Plan plan() { return {charge, discharge, level, {}, marginal_value}; }
+  Plan plan() { return {charge, discharge, level, grid, marginal_value, {}, {}}; }
 
   std::size_t steps;
   double capacity;
   std::vector<double> price, sell_price, power, load;
   std::vector<double> charge = std::vector<double>(steps), discharge = charge, level = charge,
-                      marginal_value = charge;
+                      grid = charge, marginal_value = charge;
   Problem problem;
 };
 
