@@ -7,17 +7,19 @@ import argparse
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 import addsup
+from addsup._types import Floats, Foreign
 from addsup.cli import _options
+from addsup.cli._commands._meter import Steps, read_meter
 from addsup.cli._commands._shared import money, open_table, proof
-from addsup.cli._outcome import Cell, Figure, Outcome, bare, figure
+from addsup.cli._outcome import Cell, Exit, Figure, Outcome, bare, figure
 from addsup.cli._read.numerals import Style
 from addsup.cli._read.prices import LOAD_UNITS, as_power, price_column, with_time_down
 from addsup.cli._read.series import Series, read_series
 from addsup.cli._read.table import Table
 from addsup.cli._read.times import time_columns
+from addsup.storage._calendar import Periods, calendar_periods
 
 EXAMPLE = (
     "docs/examples/prices.csv --capacity 2 --power 1 "
@@ -29,16 +31,28 @@ _KEYWORDS = {
     "discharge_efficiency": "from 0 to 1 (default 1)",
     "self_discharge": "the fraction of the level lost in an hour",
     "minimum": "the lowest level allowed",
+    "maximum": "the highest level allowed, if it is below the capacity",
     "initial": "the level at the start (default 0)",
     "final": "the level at the end (default: free)",
     "final_value": "what a unit left at the end is worth",
     "wear_cost": "the cost of each unit charged or discharged",
+    "shortfall_cost": "the cost of each unit short of --target after a step",
+    "max_cycles": "the most energy drawn from the store in all, in capacities",
 }
 _SERIES = {
     "sell_price": "the price for selling, if it differs",
-    "load": "the site's own use, as power; negative for solar",
     "inflow": "what flows into the store by itself",
+    "target": "a level to be at, as far as --shortfall-cost makes it pay",
+    "load": "the site's own use, as power; negative for a surplus",
+    "solar": "the site's generation, which may be curtailed",
+    "import_limit": "the most power from the grid",
+    "export_limit": "the most power to the grid",
+    "demand_charge": "the cost of each unit of a period's highest import",
 }
+_METERED = ("load", "solar", "inflow")
+_SITE = ("load", "solar", "import_limit", "export_limit", "demand_charge")
+_PERIODS = ["day", "week", "month", "year"]
+_MOST_STEPS_SHOWN = 48
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +73,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         either = parser.add_mutually_exclusive_group().add_argument
         either(_flag(name), type=_options.real, metavar="X", help=meaning)
         either(_flag(name) + "-column", metavar="COLUMN", help="the same, step by step")
-    add("--load-unit", choices=LOAD_UNITS, help="whether a load is power, or energy in each step")
+    add("--load-file", metavar="FILE", help="the load and any --solar-column, joined on time")
+    add("--load-unit", choices=LOAD_UNITS, help="whether they are power, or energy in each step")
+    either = parser.add_mutually_exclusive_group().add_argument
+    either("--demand-period", choices=[*_PERIODS, "all"], help="of --demand-charge (default month)")
+    either("--demand-period-column", metavar="COLUMN", help="the same, as a label for each step")
+    add("--no-grid-charging", action="store_true", help="charge only from the site's generation")
+    add("--no-grid-discharging", action="store_true", help="discharge at most the load")
+    add("--cyclic", action="store_true", help="end at the starting level, and choose that")
+    add("--early", action="store_true", help="among equal plans, act as soon as possible")
+    add("--forecast-column", metavar="COLUMN", help="backtest: plan on these prices")
+    add("--sell-forecast-column", metavar="COLUMN", help="backtest: and on these for selling")
+    add("--horizon", type=_options.count, metavar="N", help="backtest: the steps in each plan")
+    add("--every", type=_options.count, metavar="N", help="backtest: the steps between plans")
+    add("--by", choices=_PERIODS, default="month", help="the periods of the report (default month)")
     add("--simultaneous", action="store_true", help="allow charging and discharging at once")
     add("--time-column", metavar="COLUMN", help="the start of each step, or none")
     add(
@@ -77,7 +104,7 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _hours(table: Table, given: float | None, series: Series) -> float | NDArray[np.float64]:
+def _hours(table: Table, given: float | None, series: Series) -> float | Floats:
     if series.hours is None:
         if given is None:
             table.account.note(
@@ -93,71 +120,152 @@ def _hours(table: Table, given: float | None, series: Series) -> float | NDArray
     return float(series.hours[0]) if given is None else given
 
 
+def _read_site(
+    args: argparse.Namespace, table: Table, series: Series
+) -> tuple[Steps, dict[str, Foreign]]:
+    """Return the steps, and the numbers and series that the flags give."""
+    hours = _hours(table, args.hours, series)
+    steps = Steps(np.arange(len(series.order)), series.seconds, hours)
+    given: dict[str, Foreign] = {}
+    if args.load_file is not None:
+        steps, given = read_meter(args, table, series, hours)
+    for name in *_KEYWORDS, *_SERIES, "forecast", "sell_forecast":
+        if (value := getattr(args, name, None)) is not None:
+            given[name] = value
+        elif (wanted := getattr(args, f"{name}_column", None)) is not None and name not in given:
+            column = table.column(wanted, f"{_flag(name)}-column")
+            values = series.values(table, column)
+            if name in _METERED:
+                unit = None if name == "inflow" else args.load_unit
+                values = as_power(table, column, values, hours, unit)
+            given[name] = values[steps.places]
+    if args.demand_period_column is not None:
+        column = table.column(args.demand_period_column, "--demand-period-column")
+        table.use(column)
+        given["demand_period"] = table.levels(column)[1][series.order][steps.places]
+    elif "demand_charge" in given and args.demand_period != "all":
+        given["demand_period"] = _periods(args.demand_period or "month", steps).of_step
+        if series.zoned or steps.seconds is None:
+            how = "begin at midnight UTC" if series.zoned else "have no dates to go by"
+            table.account.note(f"the demand periods {how}; --demand-period-column sets others")
+    return steps, given
+
+
+def _periods(unit: str, steps: Steps) -> Periods:
+    times = None if steps.seconds is None else steps.seconds.astype("M8[s]")
+    return calendar_periods(
+        unit, "the period", times, np.broadcast_to(steps.hours, len(steps.places))
+    )
+
+
+def _schedule(args: argparse.Namespace, given: dict[str, Foreign]) -> addsup.Schedule:
+    if ("target" in given) != ("shortfall_cost" in given):
+        raise ValueError("--target and --shortfall-cost go together; --minimum is a level to keep")
+    if (args.demand_period or args.demand_period_column) and "demand_charge" not in given:
+        raise ValueError("a demand period needs --demand-charge")
+    given = given | {
+        "capacity": args.capacity,
+        "power": args.power,
+        "simultaneous": args.simultaneous,
+        "grid_charging": not args.no_grid_charging,
+        "grid_discharging": not args.no_grid_discharging,
+    }
+    backtest = [x is not None for x in (args.forecast_column, args.horizon, args.every)]
+    with _options.limits(args) as limits:
+        if not any(backtest) and "sell_forecast" not in given:
+            return addsup.schedule_storage(**given, cyclic=args.cyclic, early=args.early, **limits)
+        if not all(backtest):
+            raise ValueError("a backtest needs --forecast-column, --horizon and --every")
+        if args.cyclic or "max_cycles" in given or "demand_charge" in given:
+            raise ValueError("a backtest takes no --cyclic, --max-cycles or --demand-charge")
+        return addsup.backtest_storage(**given, horizon=args.horizon, every=args.every, **limits)
+
+
+def _verdict(
+    plan: addsup.Schedule, args: argparse.Namespace, site: bool
+) -> tuple[list[tuple[str, Cell]], Exit]:
+    moved = (f"{addsup.sum(power * plan.hours):.6g}" for power in (plan.charge, plan.discharge))
+    lines: list[tuple[str, Cell]] = [
+        ("energy", "{} charged, {} discharged".format(*moved)),
+        (
+            "cycles",
+            f"{plan.cycles:.6g}" + args.cyclic * f", from and to a level of {plan.initial:.6g}",
+        ),
+    ]
+    if site:
+        lines.append(
+            ("bill", f"{money(plan.bill)} with the store, {money(plan.base_bill)} without")
+        )
+    lines.append(("profit", money(plan.profit)))
+    if plan.captured is None:
+        evidence, code = proof(plan.profit, plan, args.eps, Style())
+        return lines + evidence, code
+    share = "nothing" if np.isnan(plan.captured) else f"{plan.captured:.1%}"
+    lines.append(("captured", f"{share} of the {money(plan.bound)} that perfect foresight earns"))
+    return lines, Exit.SOLVED
+
+
 def run(args: argparse.Namespace) -> Outcome:
     """Schedule the store."""
     table = with_time_down(open_table(args))
     price = price_column(table, args.column)
     time = time_columns(table, args.time_column, price)
     series = read_series(table, price, time, args.skip_gaps)
-    hours = _hours(table, args.hours, series)
-    keywords = {
-        name: getattr(args, name)
-        for name in (*_KEYWORDS, *_SERIES)
-        if getattr(args, name) is not None
-    }
-    for name in _SERIES:
-        if (wanted := getattr(args, f"{name}_column")) is not None:
-            column = table.column(wanted, f"{_flag(name)}-column")
-            keywords[name] = series.values(table, column)
-            if name != "sell_price":
-                unit = args.load_unit if name == "load" else None
-                keywords[name] = as_power(table, column, keywords[name], hours, unit)
-    with _options.limits(args) as limits:
-        plan = addsup.schedule_storage(
-            series.values(table, price),
-            args.capacity,
-            args.power,
-            hours=hours,
-            simultaneous=args.simultaneous,
-            **keywords,
-            **limits,
-        )
+    steps, given = _read_site(args, table, series)
+    given |= {"price": series.values(table, price)[steps.places], "hours": steps.hours}
+    plan = _schedule(args, given)
+    site = any(name in given for name in _SITE)
     prices = table.numbers(price)
     style = bare(prices.style)
+    scenario = plan._run()
+    columns = scenario.columns() | ({} if "load" in given else {"load": np.zeros(len(plan.level))})
+    names = ["charge", "discharge", "level"]
+    names += [name for name in ("load", "solar", "curtailed", "grid") if site and name in columns]
+    axis = None if steps.seconds is None else steps.seconds.astype("datetime64[s]")
+    # Where readings cut a price's step, the file has no text for the later parts.
+    whole = series.seconds is None or (series.seconds[steps.places] == steps.seconds).all()
 
     def rows() -> Iterator[list[Cell]]:
-        flows = zip(plan.charge.tolist(), plan.discharge.tolist(), plan.level.tolist(), strict=True)
-        for line, step in zip(series.order.tolist(), flows, strict=True):
+        flows = zip(*(columns[name].tolist() for name in names), strict=True)
+        for k, (line, step) in enumerate(
+            zip(series.order[steps.places].tolist(), flows, strict=True)
+        ):
             row = int(table.rows[line])
-            when = " ".join(table.grid.text(row, column).strip() for column in time.all) or figure(
-                row + 1
-            )
+            when = " ".join(table.grid.text(row, column).strip() for column in time.all)
+            if axis is not None and not whole:
+                when = str(axis[k]).replace("T", " ") + "+00:00" * series.zoned
             yield [
-                when,
+                when or figure(row + 1),
                 Figure(prices.decimal(line), prices.style),
                 *(figure(f"{x:.12g}", style) for x in step),
             ]
 
-    evidence, code = proof(plan.profit, plan, args.eps, Style())
-    negative = np.count_nonzero(prices.digits < 0)
-    lengths = " and ".join(f"{length:g}" for length in np.unique(hours).tolist())
-    moved = (f"{addsup.sum(power * hours):.6g}" for power in (plan.charge, plan.discharge))
-    summary: list[tuple[str, Cell]] = [
-        (
-            "steps",
-            f"{len(series.order):,} of {lengths} h, {negative:,} at a negative price",
-        ),
-        ("energy", "{} charged, {} discharged".format(*moved)),
-        ("profit", money(plan.profit)),
-    ]
-    axis = None if series.seconds is None else series.seconds.astype("datetime64[s]")
+    periods = _periods(args.by, steps)
+    totals = scenario.totals(periods)
+    shown = {"bill": "bill", "base_bill": "without store", "peak": "peak"} if site else {}
+    shown = {"profit": "profit", "cycles": "cycles", **shown}
+
+    def by_period() -> Iterator[list[Cell]]:
+        for k, period in enumerate(periods.names):
+            amounts = (round(totals[name][k], 2) + 0.0 for name in shown)
+            yield [str(period), *(figure(f"{x:.2f}", style) for x in amounts)]
+
+    def to_dict() -> dict[str, object]:
+        by = {name: values.tolist() for name, values in totals.items()}
+        return plan.to_dict() | {"summary": {args.by: periods.names, **by}}
+
+    lines, code = _verdict(plan, args, site)
+    count, negative = len(steps.places), np.count_nonzero(given["price"] < 0)
+    lengths = " and ".join(f"{length:g}" for length in np.unique(steps.hours).tolist())
+    long = count > _MOST_STEPS_SHOWN
     return Outcome(
-        plan.to_dict,
-        summary + evidence,
-        [["time" if time.all else "row", "price", "charge", "discharge", "level"]],
+        to_dict,
+        [("steps", f"{count:,} of {lengths} h, {negative:,} at a negative price"), *lines],
+        [["time" if time.all else "row", "price", *names]],
         rows,
         table.grid.dialect,
-        shown=48 if len(series.order) <= 48 else 0,
+        shown=len(periods.names) * (len(periods.names) > 1) if long else count,
         exit=code,
         plot=lambda: plan.plot(axis),
+        report=([[args.by, *shown.values()]], by_period) if long else None,
     )
