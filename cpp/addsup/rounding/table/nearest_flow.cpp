@@ -1,15 +1,18 @@
-// Least-error rounding of a circulation, as a minimum-cost flow.
+// Least-error rounding of a circulation, as a minimum-cost flow. The terms are those of
+// balance.hpp.
 //
 // Every arc starts at its nearer end, which is optimal but leaves nodes out of balance. Repairs
 // look only at a shortlist of the arcs that are cheapest to push. Then all arcs are checked against
 // the potentials, and any that fail are pushed. Each new attempt keeps a longer shortlist, and the
 // whole network is the last, so the method is exact.
 //
-// Hazard: in a smooth table, such as an outer product, excess has far to go and every path has its
-// own cost, so each search moves only a few units. When repairs crawl like that, the problem is
-// first solved with a slack that shrinks from round to round (Goldberg and Tarjan's cost scaling).
+// In a smooth table, such as an outer product, excess has far to go and every path has its own
+// cost, so the repairs stall. They then start again from estimated potentials. Failing that, the
+// problem is first solved with reduced costs allowed down to minus a slack, which shrinks from
+// round to round (Goldberg and Tarjan's cost scaling).
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cmath>
 #include <cstdlib>
 #include <numeric>
@@ -22,6 +25,18 @@
 
 namespace addsup::rounding {
 namespace {
+
+// A shortlist has at least so many arcs for each node, which keeps it connected. Only so many nodes
+// count: in a longer table the short lines are settled by their own few arcs.
+constexpr std::size_t kArcsPerNode = 16, kLongLines = 2048;
+
+// The slack shrinks by this factor, the usual one for cost scaling.
+constexpr std::int64_t kScale = 8;
+
+// An imbalance that takes fewer searches to mend than any preparation would cost.
+constexpr std::size_t kFewUnits = 64;
+
+constexpr std::size_t kEndless = ~std::size_t{0};
 
 bool is_up(const Arc& arc) { return arc.tail > arc.head; }
 
@@ -38,20 +53,29 @@ class Solver {
   }
 
   NearestFlow solve() {
-    if (!settle(0, Patience::little)) settle_by_scaling();
+    const std::size_t nodes = balance_.excess.size();
+    // Short lines, or small groups. From ten columns up, sweeps do as well on a plain table.
+    if (2 * all_.size() < 21 * nodes && balance_.imbalance > kFewUnits) {
+      route_locally(all_, one_, grain_, balance_, pacer_);
+    }
+    // The estimate averages over the arcs at a node, so it needs long lines.
+    const bool dense = all_.size() > 64 * nodes;
+    if (!settle(0, 0)) {
+      // With nearly all nodes in balance, the potentials are close already.
+      const bool nearly = balance_.imbalance < nodes / 8;
+      const bool close =
+          !nearly && dense && estimate_potentials(all_, one_, grain_, balance_, pacer_);
+      if (!close || !settle_exactly()) settle_by_scaling(close || nearly ? one_ / 1024 : one_ / 4);
+    }
     Ups ups(all_.size());
-    paced(ups.size(), pacer_,
-          [out = ups.data(), arcs = all_](std::size_t a) { out[a] = is_up(arcs[a]) ? 1 : 0; });
+    paced(ups.size(), pacer_, [&, out = ups.data(), arcs = all_](std::size_t a) {
+      assert(balance_.reduced_cost(arcs[a]) >= 0);
+      out[a] = is_up(arcs[a]) ? 1 : 0;
+    });
     return {std::move(ups), std::move(balance_.potential)};
   }
 
  private:
-  enum class Patience : std::uint8_t { little, endless };
-
-  // A shortlist has at least so many arcs for each node, up to so many nodes.
-  static constexpr std::size_t kArcsPerNode = 16, kHubs = 2048;
-  static constexpr std::int64_t kScale = 8;
-
   void start_at_nearest(std::size_t nodes) {
     // Until the excesses are known, the potentials' room holds each node's rounding error.
     std::vector<Int128>& error = balance_.potential;
@@ -79,68 +103,86 @@ class Solver {
     });
   }
 
-  void settle_by_scaling() {
-    const Int128 reach = std::clamp<Int128>(horizon_ / 16, one_ / 1024, one_ / 16);
-    auto slack = static_cast<std::int64_t>(std::bit_floor(static_cast<std::uint64_t>(reach)));
-    for (; slack > grain_ / kScale; slack /= kScale) {
+  // The first slack must cover the error in the potentials, or its round would take very long.
+  void settle_by_scaling(std::int64_t first_slack) {
+    auto slack = static_cast<std::int64_t>(std::bit_floor(static_cast<std::uint64_t>(first_slack)));
+    for (bool snapped = false; slack > grain_ / kScale; slack /= kScale) {
       push_gainful_arcs(slack);
-      settle(slack, Patience::endless);
-      std::size_t gainful = 0;
-      paced(all_.size(), pacer_,
-            [&](std::size_t a) { gainful += balance_.reduced_cost(all_[a]) < 0 ? 1 : 0; });
-      // With few arcs against the potentials, the answer is nearly exact.
-      if (gainful > std::max<std::size_t>(balance_.excess.size() / 8, kHubs)) continue;
-      push_gainful_arcs(0);
-      if (settle(0, Patience::little)) return;
+      settle(slack, kEndless);
+      // Ties stand out once the slack is a small part of a step.
+      const bool snaps = !snapped && slack < one_ / 32 && snap_ties(all_, slack, balance_, pacer_);
+      snapped = snapped || snaps;
+      if ((snaps || is_nearly_exact()) && settle_exactly()) return;
     }
     push_gainful_arcs(0);
-    settle(0, Patience::endless);
+    settle(0, kEndless);
+  }
+
+  // Whether so few arcs are against the potentials that most nodes would stay in balance.
+  bool is_nearly_exact() {
+    std::size_t gainful = 0;
+    paced(all_.size(), pacer_,
+          [&](std::size_t a) { gainful += balance_.reduced_cost(all_[a]) < 0 ? 1 : 0; });
+    return gainful <= std::max<std::size_t>(balance_.excess.size() / 8, kLongLines);
+  }
+
+  // From potentials that are close. It may take about as long as one round of scaling would.
+  bool settle_exactly() {
+    push_gainful_arcs(0);
+    return settle(0, 12 * all_.size());
   }
 
   void push_gainful_arcs(std::int64_t slack) {
     paced(all_.size(), pacer_, [&, arcs = all_.data()](std::size_t a) {
-      if (balance_.reduced_cost(arcs[a]) < -slack) [[unlikely]]
+      if (balance_.reduced_cost(arcs[a]) < -slack) [[unlikely]] {
         balance_.push(arcs[a]);
+      }
     });
   }
 
   // With slack, the next scale might as well move the last few units.
   [[nodiscard]] bool is_settled(std::int64_t slack) const {
-    return balance_.imbalance <= (slack > 0 ? 64U : 0U);
+    return balance_.imbalance <= (slack > 0 ? kFewUnits : 0);
   }
 
-  // Returns false if it ran out of patience.
-  bool settle(std::int64_t slack, Patience patience) {
-    std::size_t least = kArcsPerNode * std::min(balance_.excess.size(), kHubs);
+  // Returns false if the repairs stall after their searches have covered `allowance` arcs.
+  bool settle(std::int64_t slack, std::size_t allowance) {
+    std::size_t least = kArcsPerNode * std::min(balance_.excess.size(), kLongLines);
     while (!is_settled(slack)) {
       Shortlist list(all_);
-      const bool crawling = !attempt(list, least, slack, patience);
+      const bool stalled = !attempt(list, least, slack, allowance);
       list.write_back(pacer_);
-      horizon_ = list.horizon();
-      if (crawling) return false;
+      if (stalled) return false;
       if (!list.is_whole()) push_gainful_arcs(slack);
       least = 2 * std::max(least, list.arcs().size());
     }
     return true;
   }
 
-  // Repairs until the nodes are settled or the shortlist proves too short. Returns false if it
-  // ran out of patience.
-  bool attempt(Shortlist& list, std::size_t least, std::int64_t slack, Patience patience) {
+  // Repairs until the nodes are settled or the shortlist proves too short. Returns false if the
+  // repairs stall.
+  bool attempt(Shortlist& list, std::size_t least, std::int64_t slack, std::size_t& allowance) {
+    // Exact paths need a choice of arcs. With slack, nearly any cheap arc serves.
     const std::size_t arcs_per_unit = slack > 0 ? 2 : 8;
     std::size_t last_wanted = all_.size(), routes = 0, checkpoint = 0;
-    bool focused = false, locally = true;
+    bool focused = false, by_nodes = true;
     while (!is_settled(slack)) {
       const std::size_t before = balance_.imbalance;
       const std::size_t wanted = std::max(least, arcs_per_unit * before);
+      // Copying and indexing a list costs a few passes, which only one a third as long repays.
       if (3 * wanted < std::min(last_wanted, list.arcs().size())) {
         last_wanted = wanted;
+        // In one round a potential moves by up to about the last round's slack, each way.
         if (list.shorten(wanted, Int128{2} * kScale * slack, balance_, pacer_)) focused = false;
       }
       if (!std::exchange(focused, true)) repair_.focus(list.arcs(), list.horizon(), slack);
-      if (locally) {
+      if (by_nodes) {
         slack > 0 ? repair_.bid() : repair_.sweep(grain_);
-        locally = 8 * balance_.imbalance < 7 * before;
+        // A search costs about as much, and usually mends more than an eighth.
+        by_nodes = 8 * balance_.imbalance < 7 * before;
+        // A search mends a unit or so at a node, so this much would take too many.
+        if (!by_nodes && allowance == 0 && balance_.imbalance > 4 * balance_.excess.size())
+          return false;
         continue;
       }
       if (routes % 4 == 0) checkpoint = before;
@@ -150,10 +192,12 @@ class Solver {
         const auto stuck = std::ranges::find_if(balance_.excess, [](auto units) { return units; });
         throw Unbalanced(static_cast<std::int32_t>(stuck - balance_.excess.begin()));
       }
-      locally = slack > 0;
-      const bool crawling =
+      by_nodes = slack > 0;
+      allowance -= std::min(allowance, list.arcs().size());
+      // At this pace over 64 more searches would be needed, which is what scaling costs.
+      const bool stalled =
           ++routes % 4 == 0 && 16 * (checkpoint - balance_.imbalance) < balance_.imbalance;
-      if (crawling && patience == Patience::little) return false;
+      if (stalled && allowance == 0) return false;
     }
     return true;
   }
@@ -161,7 +205,6 @@ class Solver {
   std::span<Arc> all_;
   std::int64_t one_;
   std::int64_t grain_ = 0;  // the common divisor of a sample of the costs; only speed rests on it
-  Int128 horizon_ = 0;      // that of the last shortlist
   Balance balance_;
   Pacer pacer_;
   Repair repair_;

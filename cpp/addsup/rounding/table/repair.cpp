@@ -27,6 +27,8 @@ void Repair::sweep(std::int64_t grain) {
   });
 }
 
+// It returns when the imbalance has halved, so that the shortlist may shrink, or after two readings
+// of every arc from both ends.
 void Repair::bid() {
   const std::size_t goal = balance_.imbalance / 2;
   for (std::size_t work = 0; work < 4 * arcs_.size() && balance_.imbalance > goal;) {
@@ -52,8 +54,8 @@ Repair::Margin Repair::push_cheapest(std::int32_t node, int sign) {
   };
   auto limit = static_cast<std::int64_t>(std::min(horizon_, Int128{1} << 61));
   std::size_t count = 0;
-  paced(list.size(), pacer_, [&, arcs = arcs_.data()](std::size_t k) {
-    const Arc& arc = arcs[list[k]];
+  paced(list.size(), pacer_, [&](std::size_t k) {
+    const Arc& arc = fetch(list, k);
     const Int128 cost = balance_.reduced_cost(arc);
     offers[count] = {static_cast<std::int64_t>(cost), sign * balance_.excess[arc.other(node)],
                      list[k]};
@@ -135,9 +137,10 @@ std::size_t Repair::search(int sign, std::size_t& found) {
       found += std::abs(balance_.excess[node]);
       useful = k + 1;
     }
-    pacer_.poll(incidence_.at(node).size());
-    for (const std::uint32_t a : incidence_.at(node)) {
-      const Arc& arc = arcs_[a];
+    const std::span<const std::uint32_t> list = incidence_.at(node);
+    pacer_.poll(list.size());
+    for (std::size_t at = 0; at < list.size(); ++at) {
+      const Arc& arc = fetch(list, at);
       const std::int32_t next = arc.other(node);
       const Int128 there = here + length(arc);
       // One branch that is seldom taken, in place of two that are toss-ups.
@@ -162,8 +165,8 @@ void Repair::supply(std::int32_t target, int sign) {
       path_.clear();
       node = target;
     } else if (label.tried < list.size()) {
-      const std::uint32_t a = list[label.tried++];
-      const Arc& arc = arcs_[a];
+      const std::uint32_t a = list[label.tried];
+      const Arc& arc = fetch(list, label.tried++);
       if (serves(arc, node, -sign) && labels_[arc.other(node)].rank < label.rank &&
           length(arc) == 0) {
         path_.push_back(a);

@@ -1,9 +1,7 @@
-// Ways to move excess through a set of unit arcs at least cost. None lets the imbalance grow.
+// Ways to move excess through a set of unit arcs at least cost. The terms are those of balance.hpp.
 //
-// An arc points the way it can still be pushed, and its value is the cost of that push. Pushing
-// reverses it. Invariant: no arc of the set has a reduced cost below -slack, so with no slack and
-// no excess the state is optimal for the set. Potentials are 128 bits wide, since a long path adds
-// many 60-bit costs.
+// None lets the imbalance grow, or a reduced cost in the set fall below -slack. So with no slack
+// and no excess, the flow is optimal for the set.
 #pragma once
 
 #include <cstdint>
@@ -11,29 +9,12 @@
 #include <utility>
 #include <vector>
 
-#include "addsup/rounding/table/network.hpp"
+#include "addsup/rounding/table/balance.hpp"
 
 namespace addsup::rounding {
 
-struct Balance {
-  std::vector<Int128> potential;
-  std::vector<std::int32_t> excess;  // the units that a node has yet to send
-  std::size_t imbalance = 0;         // the sum of the magnitudes of the excesses
-
-  [[nodiscard]] Int128 reduced_cost(const Arc& arc) const {
-    return arc.value + potential[arc.tail] - potential[arc.head];
-  }
-
-  void push(Arc& arc) {
-    imbalance += (excess[arc.tail]-- > 0 ? -1 : 1) + (excess[arc.head]++ < 0 ? -1 : 1);
-    arc = {arc.head, arc.tail, -arc.value};
-  }
-};
-
 class Repair {
  public:
-  static constexpr Int128 kUnlimited = Int128{1} << 120;
-
   Repair(Balance& balance, Budget& budget) : balance_(balance), pacer_(budget) {}
 
   // Works on these arcs from now on. All others cost more than `horizon`, so no one move of a
@@ -79,9 +60,10 @@ class Repair {
     return (balance_.reduced_cost(arc) & -std::max<std::int64_t>(slack_, 1)) + slack_;
   }
 
-  // Whether a node whose excess has this sign can use the arc.
-  static bool serves(const Arc& arc, std::int32_t node, int sign) {
-    return (sign > 0 ? arc.tail : arc.head) == node;
+  // The arcs of a column lie far apart in memory, so a later one is fetched meanwhile.
+  [[nodiscard]] const Arc& fetch(std::span<const std::uint32_t> list, std::size_t k) const {
+    __builtin_prefetch(&arcs_[list[std::min(k + 16, list.size() - 1)]]);
+    return arcs_[list[k]];
   }
 
   Balance& balance_;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "addsup/rounding/random.hpp"
-#include "addsup/rounding/table/repair.hpp"
+#include "addsup/rounding/table/balance.hpp"
 
 namespace addsup::rounding {
 
@@ -25,6 +25,7 @@ class Shortlist {
   // Keeps about `wanted` of the arcs, which is fewer than it has, and all that cost up to `cheap`.
   // Returns false, and keeps all, if that would be most of them.
   bool shorten(std::size_t wanted, Int128 cheap, const Balance& balance, Pacer& pacer) {
+    // Enough to find the threshold within a tenth, for a list of a fortieth of the arcs.
     constexpr std::size_t kSamples = 1 << 12;
     std::vector<Int128> sample(kSamples);
     for (Int128& cost : sample)
@@ -64,7 +65,7 @@ class Shortlist {
   std::span<Arc> all_, arcs_;
   HugeVector<Arc> copies_;
   std::vector<std::uint32_t> origin_;  // where each copy stands in the network
-  Int128 horizon_ = Repair::kUnlimited;
+  Int128 horizon_ = kUnlimited;
   Random random_{0};
 };
 
