@@ -6,6 +6,7 @@
 
 #include "addsup/amounts/steps.hpp"
 #include "addsup/rounding/random.hpp"
+#include "addsup/rounding/sums/sums.hpp"
 #include "addsup/rounding/table/table.hpp"
 #include "addsup/rounding/two_way/two_way.hpp"
 
@@ -34,7 +35,7 @@ void measure(benchmark::State& state, std::int64_t elements, const Call& call) {
 }
 
 // Knuth's n and m: so many amounts, which add up to about so many steps.
-void two_way(benchmark::State& state) {
+void two_way(benchmark::State& state, Search search) {
   const std::int64_t n = state.range(0);
   const Integers x = remainders(n, 2 * state.range(1) * kOne / n);
   Integers order(n);
@@ -43,7 +44,8 @@ void two_way(benchmark::State& state) {
     order[k] = k;
     std::swap(order[k], order[random.below(k + 1)]);
   }
-  measure(state, n, [&](Budget& budget) { return round_two_way({x, kOne}, order, {}, budget); });
+  measure(state, n,
+          [&](Budget& budget) { return round_two_way({x, kOne}, order, {}, budget, search); });
 }
 
 void table_nearest(benchmark::State& state) {
@@ -52,6 +54,24 @@ void table_nearest(benchmark::State& state) {
   const Table table{{cells, kOne}, static_cast<std::size_t>(state.range(1)), group_of, parent_of};
   measure(state, std::ssize(cells),
           [&](Budget& budget) { return round_table_nearest(table, {}, budget); });
+}
+
+// A cube of so many cells a side, with the totals of all its lines.
+void cube(benchmark::State& state) {
+  const std::int64_t side = state.range(0), face = side * side;
+  const Integers cells = remainders(face * side, kOne);
+  Integers starts{0};
+  std::vector<Term> entries;
+  for (std::int64_t i = 0; i < std::ssize(cells); ++i) {
+    for (const auto line : {i / side, face + i % face, 2 * face + i / face * side + i % side}) {
+      entries.push_back(static_cast<Term>(2 * line));
+    }
+    starts.push_back(std::ssize(entries));
+  }
+  const Matrix matrix{starts, entries, static_cast<std::size_t>(3 * face)};
+  measure(state, std::ssize(cells), [&](Budget& budget) {
+    return round_system(System({cells, kOne}, {}, matrix, 0, budget), 0, budget);
+  });
 }
 
 void floats_to_steps(benchmark::State& state) {
@@ -63,13 +83,19 @@ void floats_to_steps(benchmark::State& state) {
   });
 }
 
-BENCHMARK(two_way)
+BENCHMARK_CAPTURE(two_way, knuth_alone, Search::knuth)
+    ->Args({1000, 500})
+    ->Args({100000, 10})
+    ->Args({100000, 316})
+    ->Args({100000, 50000});
+BENCHMARK_CAPTURE(two_way, accelerated, Search::accelerated)
     ->Args({1000, 500})
     ->Args({100000, 10})
     ->Args({100000, 316})
     ->Args({100000, 50000})
     ->Args({1000000, 500000});
 BENCHMARK(table_nearest)->Args({100, 100})->Args({1000, 1000})->Args({100000, 10});
+BENCHMARK(cube)->Arg(6)->Arg(20)->Arg(100);
 BENCHMARK(floats_to_steps);
 
 }  // namespace

@@ -1,8 +1,8 @@
-"""Rounding beside iteround, OR-Tools and SciPy, its growth, and Knuth's tables."""
+"""Rounding beside NumPy, OR-Tools and SciPy, and its growth. A peer's model is built untimed."""
 
+import time
 from collections.abc import Callable, Iterator
 
-import iteround
 import numpy as np
 from numpy.typing import NDArray
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
@@ -10,8 +10,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_flow
 
 import addsup
-from bench.peers.measure import Figure, Ratio, Rows, best_time, compare, peak_bytes, race
-from bench.peers.rounding_knuth import REFERENCE_MEANS, sample
+from bench.peers import rounding_knuth, rounding_margins
+from bench.peers.measure import Figure, Ratio, Rows, compare, peak_bytes, race
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -29,22 +29,45 @@ def ledger(n: int, seed: int) -> tuple[Floats, Integers]:
     return rng.integers(MILLION, size=n) / MILLION, rng.permutation(n)
 
 
+def fitted(side: int, seed: int) -> Floats:
+    """Proportional fitting from a flat start: an outer product of skewed totals, 0.1 a cell."""
+    totals = np.random.default_rng(seed).lognormal(0, 1, (2, side))
+    return (np.outer(*totals / totals.mean(axis=1, keepdims=True)) / 10).round(9)
+
+
+def additive(side: int, seed: int) -> Floats:
+    """Every cell is its row's number plus its column's."""
+    return np.add.outer(*np.random.default_rng(seed).random((2, side)).round(6)).round(6)
+
+
+def largest_remainders(x: Floats) -> Floats:
+    """The same rounding in NumPy, with binary remainders and ties left to chance."""
+    floors = np.floor(x)
+    count = round(x.sum() - floors.sum())
+    floors[np.argpartition(floors - x, count - 1)[:count]] += 1
+    return floors
+
+
 def vector(seed: int) -> Rows:
-    full = np.random.default_rng(seed).random(10**5) * 100
-    for name, x in ("cents", amounts(10**5, seed)), ("17 digits", full):
-        listed = x.tolist()
+    """round_vector, 10 to 10^6 floats."""
+    for power in 1, 3, 5, 6:
+        cents, full = amounts(10**power, seed), np.random.default_rng(seed).random(10**power) * 100
+        cents[0] += 0.01 * (round(100 * cents.sum()) % 100 == 50)  # NumPy cannot see a half
+        for name, x in ("cents", cents), ("17 digits", full):
 
-        def agree(ours: Floats, theirs: list[float], x: Floats = x) -> bool:
-            return ours.sum() == sum(theirs) and abs(ours - x).sum() <= abs(theirs - x).sum() + 1e-6
+            def agree(ours: Floats, theirs: Floats, x: Floats = x) -> bool:
+                # They may differ only by swapping equal remainders.
+                rests = (np.sort((x % 1)[each > x]) for each in (ours, theirs))
+                return ours.sum() == theirs.sum() and np.allclose(*rests, rtol=0, atol=1e-9)
 
-        yield compare(
-            f"round_vector, 10^5, {name}",
-            "iteround.saferound",
-            lambda x=x: addsup.round_vector(x),
-            lambda listed=listed: iteround.saferound(listed, 0),
-            agree,
-            100,
-        )
+            yield compare(
+                f"round_vector, 10^{power}, {name}",
+                "NumPy floor and argpartition",
+                lambda x=x: addsup.round_vector(x),
+                lambda x=x: largest_remainders(x),
+                agree,
+                1,
+            )
 
 
 def table_network(x: Floats, one: int) -> tuple[SimpleMinCostFlow, int]:
@@ -82,24 +105,36 @@ def against_or_tools(work: str, x: Floats, one: int, target: float | None) -> Ra
     )
 
 
-def table_square(seed: int) -> Rows:
+def table_irregular(seed: int) -> Rows:
+    """round_table, 10^6 irregular cells, square and tall."""
     yield against_or_tools("1000 x 1000", amounts((1000, 1000), seed), 100, 10)
-
-
-def table_tall(seed: int) -> Rows:
     yield against_or_tools("100,000 x 10", amounts((100_000, 10), seed), 100, 5)
-
-
-def table_nine_decimals(seed: int) -> Rows:
     x = np.random.default_rng(seed).random((1000, 1000)).round(9)
     yield against_or_tools("1000 x 1000, nine decimals", x, 10**9, None)
 
 
-def table_additive(seed: int) -> Rows:
-    """The worst shape known: every cell is its row's number plus its column's."""
-    rows, columns = np.random.default_rng(seed).random((2, 1000)).round(6)
-    x = np.add.outer(rows, columns).round(6)
-    yield against_or_tools("1000 x 1000, row plus column", x, MILLION, None)
+def table_smooth(seed: int) -> Rows:
+    """round_table, 1000 x 1000 smooth cells: an outer product, and row plus column."""
+    plain = amounts((1000, 1000), seed)
+    for name, x, one in (
+        ("outer product", fitted(1000, seed), 10**9),
+        ("row plus column", additive(1000, seed), MILLION),
+    ):
+        yield (row := against_or_tools(f"1000 x 1000, {name}", x, one, 1))
+        (seconds,), _ = race(lambda: addsup.round_table(plain))
+        yield Figure(row.work, row.ours / seconds, "times an irregular table", 5)
+
+
+def table_pairs(seed: int) -> Rows:
+    """round_table, 100,000 x 10, with a subtotal for each pair of rows."""
+    x, pairs = amounts((100_000, 10), seed), np.arange(100_000) // 2
+    (plain, paired, tenth), _ = race(
+        lambda: addsup.round_table(x),
+        lambda: addsup.round_table(x, row_groups=pairs),
+        lambda: addsup.round_table(x[:10_000], row_groups=pairs[:10_000]),
+    )
+    yield Figure("round_table, rows in pairs", paired / plain, "times the table without them", 8)
+    yield Figure("round_table, rows in pairs, growth", paired / tenth, "times a tenth of it", 15)
 
 
 def unusual_tables(seed: int) -> Iterator[tuple[str, Floats, list[tuple[int, ...]] | None]]:
@@ -117,13 +152,12 @@ def unusual_tables(seed: int) -> Iterator[tuple[str, Floats, list[tuple[int, ...
 
 
 def table_shapes(seed: int) -> Rows:
+    """round_table, 10^6 cells, seven shapes by three methods, one run each."""
     for name, x, groups in unusual_tables(seed):
         for method in "nearest", "running", "unbiased":
-            seconds = best_time(
-                lambda x=x, groups=groups, method=method: addsup.round_table(
-                    x, method=method, row_groups=groups, seed=seed
-                )
-            )
+            start = time.perf_counter()
+            addsup.round_table(x, method=method, row_groups=groups, seed=seed)
+            seconds = time.perf_counter() - start
             yield Figure(f"round_table {method}, 10^6 cells, {name}", seconds * 1e3, "ms")
 
 
@@ -163,6 +197,7 @@ def bisect_flows(x: Floats, order: Integers) -> float:
 
 
 def two_way_flows(seed: int) -> Rows:
+    """round_two_way, 10^5 numbers."""
     x, order = ledger(10**5, seed)
     yield compare(
         "round_two_way, 10^5",
@@ -175,6 +210,8 @@ def two_way_flows(seed: int) -> Rows:
 
 
 def two_way_growth(seed: int) -> Rows:
+    """round_two_way, 10^6 numbers, random and tied."""
+
     def call(x: Floats, order: Integers) -> Callable[[], object]:
         return lambda: addsup.round_two_way(x, order)
 
@@ -189,30 +226,37 @@ def two_way_growth(seed: int) -> Rows:
     calls = [call(*ledger(10**5, seed)), *(call(each, order) for each in [x, *ties.values()])]
     (small, large, *tied), _ = race(*calls)
     yield Figure("round_two_way, 10^6", large * 1e3, "ms")
-    yield Figure("round_two_way, time at 10^6 over time at 10^5", large / small, "times", 25)
+    yield Figure("round_two_way, time at 10^6 over time at 10^5", large / small, "times 10^5", 25)
     yield Figure("round_two_way, 10^6, memory", peak_bytes(calls[1]) / MILLION, "bytes each", 300)
     for name, seconds in zip(ties, tied, strict=True):
-        yield Figure(f"round_two_way, 10^6, {name} over random", seconds / large, "times", 1)
+        yield Figure(f"round_two_way, 10^6, {name} over random", seconds / large, "times random", 1)
 
 
-def knuth_means(seed: int) -> Rows:
-    for (n, m), reference in REFERENCE_MEANS.items():
-        found = sample(n, m, 5000, seed)
-        # The reference is rounded to three places, and is itself a sample of 10^6 / n runs.
-        error = found.deviation * (1 / 5000 + n / MILLION) ** 0.5
-        miss = max(abs(found.mean - reference) - 0.0005, 0) / error
-        work = f"Knuth's Table 1, n={n}, m={m}: {found.mean:.3f} beside {reference}"
-        yield Figure(work, miss, "standard errors", 4)
+def ten_million(seed: int) -> Rows:
+    """10^7 figures as a vector, a square, a cube and in two orders, one run each."""
+    x, order = ledger(215**3, seed)
+    calls = {
+        "round_vector": lambda: addsup.round_vector(x),
+        "round_table, 3152 x 3152": lambda: addsup.round_table(x[: 3152**2].reshape(3152, -1)),
+        "round_table, 215 x 215 x 215": lambda: addsup.round_table(x.reshape(215, 215, 215)),
+        "round_two_way": lambda: addsup.round_two_way(x, order),
+    }
+    for name, call in calls.items():
+        start = time.perf_counter()
+        peak = peak_bytes(call)
+        yield Figure(f"{name}, 10^7 figures", time.perf_counter() - start, "s")
+        yield Figure(f"{name}, 10^7 figures, memory", peak / len(x), "bytes each")
 
 
 CASES = [
     vector,
-    table_square,
-    table_tall,
-    table_nine_decimals,
-    table_additive,
+    table_irregular,
+    table_smooth,
+    table_pairs,
     table_shapes,
+    *rounding_margins.CASES,
     two_way_flows,
     two_way_growth,
-    knuth_means,
+    ten_million,
+    *rounding_knuth.CASES,
 ]

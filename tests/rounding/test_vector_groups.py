@@ -45,6 +45,14 @@ def test_groups_by_label_by_several_columns_and_at_random():
         addsup.round_vector(x, groups=[1, 2])
 
 
+@pytest.mark.parametrize("most", [10**4, 2**52, 2**55])
+def test_integers_round_as_they_do_with_a_step(most):
+    x = np.random.default_rng(0).integers(-most, most, 60) // 50 * 50
+    for rule in "even", "up":
+        rounded = addsup.round_vector(x, -2, halves=rule)
+        assert rounded.tolist() == addsup.round_vector(x, step=100, halves=rule).tolist()
+
+
 def test_halves_go_up_for_tax():
     assert addsup.round_vector([163.725], 2).tolist() == [163.72]
     assert addsup.round_vector([163.725], 2, halves="up").tolist() == [163.73]

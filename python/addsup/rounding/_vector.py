@@ -11,7 +11,7 @@ import numpy as np
 
 from addsup._amounts import Grid, Steps
 from addsup._amounts.noise import LONG_FITS
-from addsup._arrays import check_choice, native
+from addsup._arrays import check_choice, largest, native
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError
 from addsup._input import Data, read
@@ -107,14 +107,15 @@ def round_vector(
     check_choice(method, "method", _METHODS)
     check_choice(halves, "halves", _HALVES)
     data = read(x, "x")
-    if step is None and total is None and groups is None and method == "nearest":
-        rounded = _round_floats(data, decimals, halves)
-        if rounded is not None:
-            return data.labels.attach(rounded)
+    simple = step is None and total is None and groups is None and method == "nearest"
+    if simple and (rounded := _round_floats(data, decimals, halves)) is not None:
+        return data.labels.attach(rounded)
     if groups is not None and total is not None:
         raise ValueError("give total or groups, not both: each group keeps its own nearest total")
     cells = Cells.read(data, "x", 1)
     grid, size = read_grid(decimals, step, cells.kind), len(cells.amounts)
+    if simple and (steps := _round_counts(cells, int(decimals), halves)) is not None:
+        return cells.give(grid, steps)
     if groups is None:
         ends = np.array([size])
         return cells.give(grid, _round(cells, grid, ends, total, method, halves, seed))
@@ -137,6 +138,17 @@ def _round_floats(data: Data, decimals: int, halves: str) -> Array | None:
     return core.round_floats(
         native(values, np.float64), decimals, _HALVES[halves], LONG_FITS.double
     )
+
+
+def _round_counts(cells: Cells, decimals: int, halves: str) -> Integers | None:
+    """Return the steps for integers and a frame's decimals, if floats hold them exactly."""
+    dropped = (cells.places or 0) - decimals
+    if cells.amounts.dtype.kind != "i" or not 0 < dropped <= 15 or largest(cells.amounts) >= 2**52:
+        return None
+    floats = cells.amounts.astype(np.float64)
+    if (rounded := core.round_floats(floats, -dropped, _HALVES[halves], 0)) is None:
+        return None
+    return np.divide(rounded, 10.0**dropped, out=floats.view(np.int64), casting="unsafe")
 
 
 def _round(

@@ -79,6 +79,27 @@ TEST_CASE("networks that need shortlists and scaling") {
   }));
 }
 
+TEST_CASE("smooth networks, and those with many ties") {
+  Random random(8);
+  std::vector<std::int64_t> factor(800);
+  for (std::int64_t& value : factor) value = random.below(1000000);
+  check_flows(grid(300, 300, [&](int row, int column) {
+    return factor[row] * factor[row] / 1000000 * factor[column + 300] * 400000;
+  }));
+  check_flows(grid(300, 300, [&](int row, int column) {
+    return (factor[row] + factor[column + 300]) % 1000000 * (kOne / 1000000);
+  }));
+}
+
+TEST_CASE("supplies that cannot be routed name a node") {
+  Network network{
+      3, kOne, {{0, 1, kOne / 2}, {1, 2, kOne / 2}}, {kOne + kOne / 2, 0, -kOne - kOne / 2}};
+  Budget budget;
+  CHECK_THROWS_AS(nearest_flow(network, budget), Unbalanced);
+  network.supply = {kOne / 2, 0, -kOne / 2};
+  CHECK(nearest_flow(network, budget).ups == Ups{1, 1});
+}
+
 TEST_CASE("a long chain is walked without recursion") {
   Network ring{200000, kOne, {}};
   for (int v = 0; v < 200000; v += 2) {

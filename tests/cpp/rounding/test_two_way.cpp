@@ -88,9 +88,9 @@ bool can_meet(const Integers& x, std::int64_t one, const Integers& order, std::i
   return network.is_feasible();
 }
 
-void check_least(const Integers& x, std::int64_t one, const Integers& order) {
+void check_least(const Integers& x, std::int64_t one, const Integers& order, Search search) {
   Budget budget;
-  const TwoWay answer = round_two_way({x, one}, order, {}, budget);
+  const TwoWay answer = round_two_way({x, one}, order, {}, budget, search);
   std::int64_t first = 0, second = 0, worst = 0;
   for (std::size_t k = 0; k < x.size(); ++k) {
     if (x[k] == 0 && answer.ups[k] != 0) FAIL("an exact multiple moved");
@@ -104,14 +104,14 @@ void check_least(const Integers& x, std::int64_t one, const Integers& order) {
 }
 
 void check_random(Random& random, std::size_t n, std::int64_t one, std::int64_t low,
-                  std::int64_t high) {
+                  std::int64_t high, Search search = Search::accelerated) {
   Integers x(n), order(n);
   for (std::size_t k = 0; k < n; ++k) {
     x[k] = low + random.below(high - low);
     order[k] = static_cast<std::int64_t>(k);
     std::swap(order[k], order[random.below(order[k] + 1)]);
   }
-  check_least(x, one, order);
+  check_least(x, one, order, search);
 }
 
 }  // namespace
@@ -122,6 +122,21 @@ TEST_CASE("small two-way roundings are optimal") {
     const std::int64_t one = std::array{2, 3, 4, 10, 1000}[trial % 5];
     check_random(random, 1 + random.below(40), one, 0, one);
   }
+}
+
+TEST_CASE("Knuth's search alone is optimal") {
+  Random random(7);
+  for (int trial = 0; trial < 600; ++trial) {
+    const std::int64_t one = std::array{2, 3, 4, 10, 1000000}[trial % 5];
+    check_random(random, 1 + random.below(trial % 50 == 4 ? 1000 : 40), one, 0, one, Search::knuth);
+  }
+  // The paper's case that a bottleneck assignment would get wrong, and forcing.
+  const Integers x{8, 8, 24, 11, 11, 11, 11}, order{1, 0, 2, 4, 3, 6, 5};
+  Budget budget;
+  CHECK(round_two_way({x, 28}, order, {}, budget, Search::knuth).discrepancy == 20);
+  const Integers pair{1, 99}, swapped{1, 0};
+  CHECK(round_two_way({pair, 100}, swapped, Force{0, true}, budget, Search::knuth).discrepancy ==
+        99);
 }
 
 TEST_CASE("so are those whose threshold runs ahead and returns") {
