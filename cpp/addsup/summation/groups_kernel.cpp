@@ -7,22 +7,53 @@
 ADDSUP_KERNEL_BEGIN
 namespace addsup::summation::ADDSUP_ISA {
 
+// As in add_prefixes, only the two additions go row by row, and what they lost is found in lanes.
+// A whole tight addition for each row is a chain so long that the processor overlaps few of them.
 bool add_to_groups(std::span<Group> groups, std::span<const double> x, const double* present,
                    const std::int64_t* codes, std::int64_t first) {
+  constexpr std::size_t kBlock = 256;
   constexpr std::size_t kAhead = 24;
   // So many groups fill half a megabyte, and begin to miss the second cache.
   const bool scattered = groups.size() > (std::size_t{1} << 14);
   const auto offset = static_cast<std::uint64_t>(first);
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    if (scattered && i + kAhead < x.size()) {
-      prefetch(groups.data(),
-               (static_cast<std::uint64_t>(codes[i + kAhead]) - offset) * sizeof(Group));
+  Estimate* totals[kBlock];
+  double before[kBlock] = {};
+  double losses[kBlock];
+  for (std::size_t done = 0; done < x.size(); done += kBlock) {
+    const std::size_t count = simd::min(kBlock, x.size() - done);
+    for (std::size_t k = 0, i = done; k < count; ++k, ++i) {
+      if (scattered && i + kAhead < x.size()) {
+        prefetch(groups.data(), (codes[i + kAhead] - offset) * sizeof(Group));
+      }
+      const std::uint64_t code = codes[i] - offset;
+      if (code >= groups.size()) return false;
+      Group& group = groups[code];
+      totals[k] = &group.total;
+      before[k] = group.total.sum;
+      group.total.sum = before[k] + x[i];
+      const std::int64_t counted = present == nullptr ? 1 : static_cast<std::int64_t>(present[i]);
+      group.tally = (group.tally + 2 * counted) | 1;
     }
-    const std::uint64_t code = static_cast<std::uint64_t>(codes[i]) - offset;
-    if (code >= groups.size()) return false;
-    add<Care::tight>(groups[code].total, x[i]);
-    const std::int64_t counted = present == nullptr ? 1 : static_cast<std::int64_t>(present[i]);
-    groups[code].tally = (groups[code].tally + 2 * counted) | 1;
+    for (std::size_t k = 0; k < count; k += kLanes) {
+      prefetch(&x[done + k], kBlock * sizeof(double));
+      const Lanes sum = read(before + k);
+      const Lanes value = read_some(&x[done + k], count - k, 0);
+      write(losses + k, lost_in_sum(sum, value, sum + value));
+    }
+    for (std::size_t k = 0; k < count; ++k) {
+      before[k] = totals[k]->error;
+      totals[k]->error = before[k] + losses[k];
+    }
+    for (std::size_t k = 0; k < count; k += kLanes) {
+      prefetch(codes + done + k, kBlock * sizeof(std::int64_t));
+      const Lanes error = read(before + k);
+      const Lanes loss = read(losses + k);
+      const Lanes doubts = size_of(lost_in_sum(error, loss, error + loss));
+      if (none(doubts != 0)) continue;
+      for (std::size_t lane = 0; lane < simd::min(kLanes, count - k); ++lane) {
+        totals[k + lane]->doubt += doubts[lane];
+      }
+    }
   }
   return true;
 }

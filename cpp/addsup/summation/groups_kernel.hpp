@@ -12,8 +12,7 @@ namespace addsup::summation {
 // Aligned so that none straddles a cache line.
 struct alignas(32) Group {
   Estimate total;
-  // Twice the number of values that are no gap, plus one if there is any row. Were this a double,
-  // the compiler would store all four fields at once, and each row would wait for the last doubt.
+  // Twice the number of values that are no gap, plus one if there is any row.
   std::int64_t tally = 0;
 };
 
