@@ -22,6 +22,9 @@ SPLICES = [
     *',;\t\n\r"-(). e%€\0\x01',
     "",
     "Total",
+    "Net profit",
+    "5 CR",
+    "debit",
     "1e999",
     "9" * 40,
     "NaN",
@@ -95,3 +98,18 @@ def test_cells_split_as_the_csv_module_does(rows):
         assert [grid.raw(k, c).strip(" ") for c in range(len(row))] == [
             cell.strip(" ") for cell in row
         ]
+
+
+def test_labels_at_random(command):
+    words = ["a", "b", "", "Total", "Subtotal", "Total a", "All", "Net profit", " c", "of which d"]
+    for seed in range(ROUNDS):
+        rng = random.Random(seed)
+        keys, width = rng.choice([1, 2]), rng.choice([1, 3])
+        rows = [[*(f"k{k}" for k in range(keys)), *["p", "q", "Total"][:width]]]
+        for _ in range(rng.randrange(2, 10)):
+            figures = rng.choices(["", "x", "0", "1.5", "1.5", "3.0", "4.5", "-1.5"], k=width)
+            rows.append([*rng.choices(words, k=keys), *figures])
+        text, flags = as_text(rows), rng.choice([[], [], ["--total-rows", "3-4"]])
+        assert command("sum", text, *flags).code in (0, 2), seed
+        run = command("round", text, *flags, rng.choice(["--json", "--seed=1"]))
+        assert run.code in (0, 2), seed

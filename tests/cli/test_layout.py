@@ -157,7 +157,8 @@ def test_a_column_that_is_passed_over_is_named(command):
 def test_a_row_of_words_under_a_whole_header_is_reported(command):
     text = "name,men,women\na,few,many\nb,20,3\nc,7,4\n"
     assert "row 2 is read as part of the header" in command("sum", text).err
-    assert "--header-rows 2" in command("sum", "A,B\nflat,area\na,5\nb,7\n", "--column", "area").err
+    run = command("sum", "A,B\nflat,area\na,5\nb,7\n", "--column", "area", "--json")
+    assert (run.json["value"], "--header-rows 1 makes it data" in run.err) == (12, True)
 
 
 def test_an_amount_in_a_flag_that_the_file_puts_in_doubt(command):

@@ -139,6 +139,12 @@ def test_a_long_table(order, word, command):
         assert sum(parts) == total
 
 
+def test_a_pivot_table_with_two_keys(command):
+    rows = "East,Tea,104|East,Jam,217|East,Total,321|West,Tea,55|West,Jam,38|West,Total,93"
+    text = "region,product,sales\n" + rows.replace("|", "\n") + "\nGrand Total,,414\n"
+    assert command("sum", text, "--json").json["value"] == 414
+
+
 def test_levels_that_overlap_are_refused(command):
     rows = [
         [place, age, count * k]
@@ -159,6 +165,9 @@ def test_levels_that_overlap_are_refused(command):
         ("Cars,30|of which electric,4|Vans,9", 39),
         ("a,10|b,21|c,31|d,7|Total,38", 38),
         ("a,11|Total,43|b,32", 43),
+        ("a,11|b,20|Sum A,31|c,40|d,2|Sum B,42|Firm,73", 73),
+        ("a,5|b,6|,11|c,9|d,2|e,1|,12", 23),
+        ("a,5|b,6|,11|c,9|,4|d,1|,3", 39),
         ("a,10|b,20|Total sales,35", 30),
         ("Energies,3|a,10|b,20|Total Wine,7|Total,40", 40),
     ],

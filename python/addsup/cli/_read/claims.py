@@ -85,6 +85,10 @@ def of_rows(table: Table, columns: list[int]) -> Proposals:
             found.memos.append(line)
         if texts and seen.get(fold(texts[0])) != line - 1:
             seen[fold(texts[0])] = line
+    if len(bare := [k for k in found.claims if not cells[k]]) > 1:
+        # Several rows with no label are subtotals if they all are, like entries of one name.
+        found.claims |= dict.fromkeys(bare, Claim.RESULT)
+        found.entries |= dict.fromkeys(bare, "")
     if count <= _SHORT:
         _add_headings(found, [texts[0] if texts else "" for texts in cells.values()])
     # An entry with its date is a total only if it says so.

@@ -6,8 +6,10 @@ from addsup.cli._messages import quoted, rows_phrase
 from addsup.cli._read.account import Rows
 from addsup.cli._read.reading import Reading
 from addsup.cli._read.relations import Relation
+from addsup.cli._read.words import fold
 
 _NAMED = 5  # totals that the account names one by one
+_OVERLAP = 1.02  # parts that exceed their total by more are not just badly rounded
 _MOST_LEVELS = 6  # of subtotals; a larger multiple is a slip of the decimal point
 
 
@@ -67,6 +69,13 @@ def _refuse_doubts(reading: Reading) -> None:
         line, values = verdicts[0].relation.line, reading.figures.values[:, 0]
         amid = line and not np.isnan(values[line + 1 :]).all()
         doubtful |= {line} if amid and verdicts[0].miss[0] > abs(values[line]) / 10 else set()
+    for line in (k for k in doubtful if fold(reading.table.label(k)) == "world"):
+        rest = np.nan_to_num(reading.figures.values[:, 0])
+        if np.delete(rest, list(derived | doubtful)).sum() > _OVERLAP * rest[line]:
+            raise ValueError(
+                f"the other rows add up to more than {reading.name(line)}, so some are groups of "
+                "countries; name them all with --total-rows, or pick rows with --rows or --where"
+            )
     if doubtful:
         raise ValueError(
             f"{reading.looks(sorted(doubtful))} may be a total of other rows, but the figures do "
@@ -89,7 +98,7 @@ def _refuse_excess(reading: Reading) -> None:
         many = len(parts) + grand * loose.sum() > 3
         whole = many and any(abs(times - k) < 0.01 for k in range(2, _MOST_LEVELS + 1))
         # Under a total that heads them, rows often overlap: "women", "under 18".
-        if whole or (wrong[0] and parts[-1] > line and times > 1.02):
+        if whole or (wrong[0] and parts[-1] > line and times > _OVERLAP):
             raise ValueError(
                 f"the other rows add up to {times:.3g} times the total in row "
                 f"{reading.table.rows[line] + 1}, so some are counted twice; name all the totals "

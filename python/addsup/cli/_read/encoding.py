@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from itertools import islice
 
 from addsup.cli._read.account import Account
 
@@ -109,7 +110,8 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def _guess(data: bytes, account: Account) -> tuple[bytes, str]:
     """Decode text that is not UTF-8, and say how."""
-    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:300])
+    lines = (line for line in re.finditer(rb"[^\r\n]+", data) if not line[0].isascii())
+    sample = b"\n".join(line[0] for line in islice(lines, 300))
     # A file that two programs wrote has whole words of UTF-8, and others with none.
     words = [w.decode(errors="replace") for w in re.findall(rb"[\x80-\xff]+", sample)]
     if 2 * sum("\ufffd" not in word for word in words) >= len(words):

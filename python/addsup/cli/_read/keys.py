@@ -59,7 +59,9 @@ class Keyed:
         roots = roots[np.isin(roots, np.concatenate([[-1], *found.aside.values()]), invert=True)]
         total = max(roots.tolist(), key=lambda k: (claim_of(names[k]), k in found.derived))
         loose = (
-            [k for k in roots.tolist() if k not in found.derived] if claim_of(names[total]) else []
+            [k for k in roots.tolist() if k not in found.derived and names[k]]
+            if claim_of(names[total])
+            else []
         )
         if doubtful := found.unsettled or loose:
             levels = listed(quoted(names[k]) for k in doubtful)

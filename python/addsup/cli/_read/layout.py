@@ -173,7 +173,7 @@ class _Finder:
         header = [row.index for row in self.head[top:start]]
         if len(header) > 1 and self.could_be_data(self.head[start - 1], self.head[start - 2]):
             self.notes.append(
-                f"row {header[-1] + 1} is read as part of the header; "
+                f"row {header[-1] + 1} is read as part of the header (--header-rows {len(header)}); "
                 f"--header-rows {len(header) - 1} makes it data"
             )
         # A rule of dashes, or a row of units that gives none, has neither a label nor a figure.
@@ -194,13 +194,14 @@ class _Finder:
         return len(names) >= self.usual and self.figures <= row.kinds.keys()
 
     def is_numbered_header(self, k: int) -> bool:
-        """Tell names that are numbers: years, hours, (1) (2) (3), or a count beside no label."""
+        """Tell names that are numbers: years, ages, (1) (2) (3), or a count beside no label."""
         row = self.head[k]
         numbers = {c: row.text[c] for c in sorted(row.columns(Kind.NUMBER))}
         texts = list(numbers.values())
         if len(texts) > 1 and texts == [f"({n})" for n in range(1, len(texts) + 1)]:
             return True
-        if len(texts) > 22 and texts in ([str(n + k) for n in range(len(texts))] for k in (0, 1)):
+        counting = texts in ([str(n + k) for n in range(len(texts))] for k in (0, 1))
+        if counting and len(texts) > (2 if row.columns(Kind.TEXT) & self.figures else 22):
             return True
         below = [other for other in self.sample if other.index > row.index]
         unlabelled = not row.columns(Kind.TEXT, Kind.DATE) and all(
@@ -270,7 +271,9 @@ class _Finder:
             return not titled and (
                 bool(re.search(r"\d", cells[0])) or " " not in above.text.get(0, " ")
             )
-        return len(cells) + len(self.dates) < 2 or any(map(_STAND_IN.fullmatch, cells))
+        alone = len(cells) + len(self.dates) < 2
+        slip = alone and re.search(r"(?<![^\W\d])\d", "".join(cells)) is not None
+        return slip or any(map(_STAND_IN.fullmatch, cells))
 
     def is_mistyped(self, row: _Row) -> bool:
         """Tell a headless file's first number with a slip in it, such as ``1O.5``."""

@@ -76,6 +76,11 @@ def _read_arcs(table: Table, wanted: ArcColumns) -> Network:
         table.refuse(
             np.array([not name for name in names]), column, "is empty, but an arc needs two ends"
         )
+    spellings: dict[str, str] = {}
+    for node in dict.fromkeys(ends[0] + ends[1]):
+        other = spellings.setdefault(fold(node).rstrip("."), node)
+        if other != node and len(node) > 1:
+            table.account.note(f"{quoted(other)} and {quoted(node)} are read as two nodes")
     most: list[Exact | None] = [None] * len(table.rows)
     if capacity is not None:
         limits = table.numbers(capacity, unlimited=True)

@@ -71,10 +71,10 @@ class Relations:
 
     def leaves(self, lines: Lines) -> Lines:
         """Replace the derived among the lines by the data lines beneath them."""
-        found, derived = [], np.zeros(self.count, bool)
+        seen, derived = np.zeros(self.count, bool), np.zeros(self.count, bool)
         derived[list(self.derived)] = True
-        while len(lines):
-            found.append(lines[~derived[lines]])
+        while len(lines := lines[~seen[lines]]):
+            seen[lines] = True
             below = (self.derived[line].parts for line in lines[derived[lines]].tolist())
             lines = np.unique(np.concatenate([lines[:0], *below]))
-        return np.unique(np.concatenate([lines, *found]))
+        return np.flatnonzero(seen & ~derived)

@@ -132,8 +132,13 @@ class _Search(Runs):
             failures[name] += not fits
 
     def settle_results(self, barrier: Claim) -> None:
-        """In a statement, the line after a total may be a difference of totals, by any name."""
-        lines = self.candidates()
+        """Among labelled totals, one of any name may be their sum, or the last ones' difference."""
+        lines, totals = self.candidates(), self.free & self.settled
+        if len(loose := lines[self.free[lines]]) == 1 == self.free.sum() - totals.sum():
+            fit = self.whole(int(loose[0])) if self.claims[totals].all() else None
+            if fit and fit.agreeing == 1 and fit.chance < _WEAKEST:
+                self.settle(fit.relation)
+                return
         after = (lines > 0) & self.settled[lines - 1] & (self.claims[lines - 1] > Claim.HEADING)
         for line in lines[after].tolist() if after.sum() < _FEW else ():
             fit = self.difference(line, barrier) if self.free[line] else None
@@ -211,7 +216,7 @@ class _Search(Runs):
 
     def only_children(self) -> list[tuple[float, Relation]]:
         """In a hierarchy of areas, propose each that repeats its neighbour as having one part."""
-        if len(self.unlabelled) < 2:
+        if not self.unlabelled:
             return []
         step = 1 if self.unlabelled[0].parts[0] > self.unlabelled[0].line else -1
         lines = self.large(self.candidates(), _NOTABLE)

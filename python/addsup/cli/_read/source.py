@@ -38,7 +38,7 @@ _TEXT_NOT_READ = {
     rb"!(?:Type|Account|Option)\b": "a QIF statement",
     rb"(?:\{1:.*\s*)?:20:.*\s+:2[15]:": "an MT940 statement",
     rb"(?i:<!doctype html|<html|<table|<meta|<head|<body|<div|<style)": "HTML",
-    rb"<\?xml|<[A-Za-z][\w:]*(?: [^<>]*)?>\s*<": "XML",
+    rb"<\?xml|<[A-Za-z][\w:]*(?: [^<>]*)?>[\r\n ]*<": "XML",
     rb"\{\\rtf": "RTF",
     rb"---\s*\n(?:- )?\w+:|- \w+: .*\n +\w+:": "YAML",
     rb"(?:CHARSET|AXIS-VERSION)=": "a PC-Axis file",

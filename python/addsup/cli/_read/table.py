@@ -122,7 +122,7 @@ class Table:
         numeric = [column for column, kind in enumerate(self.kinds) if kind is Kind.NUMBER]
         return [column for column in numeric if not self._identifies(column)] or numeric
 
-    @property
+    @cached_property
     def labels(self) -> list[int]:
         """The other columns."""
         return sorted(set(range(self.width)).difference(self.figures))
@@ -366,5 +366,6 @@ class Table:
 
     def label(self, line: int) -> str:
         """Return the label that says most about a line being a total, or else its first."""
-        cells = (strip(self.grid.text(self.rows[line], column)) for column in self.labels)
+        worded = sorted(self.labels, key=lambda column: self.kinds[column] is not Kind.TEXT)
+        cells = (strip(self.grid.text(self.rows[line], column)) for column in worded)
         return max(filter(None, cells), key=claim_of, default="")
