@@ -56,7 +56,7 @@ class Equations:
         )
         targets, pieces, count = [np.zeros(0, np.int64)], [], 0
         for verdicts, named, stated, stride, along in axes:
-            for verdict in verdicts:
+            for verdict in (v for v in verdicts if len(v.relation.parts)):
                 line, parts, signs = verdict.relation
                 places = (
                     np.flatnonzero(stated[line] if named is not None else kept(verdict, step))

@@ -92,7 +92,7 @@ def _refuse_excess(reading: Reading) -> None:
     for (line, parts, signs), _, wrong, _ in reading.row_verdicts:
         # A grand total should also cover the rows that no total includes.
         grand = line in (0, down.count - 1) and roots[line] and values[loose].any()
-        if not (wrong[0] or grand) or not values[line]:
+        if not (wrong[0] or grand) or not values[line] or not len(parts):
             continue
         times = (values[parts] @ signs + grand * values[loose].sum()) / values[line]
         many = len(parts) + grand * loose.sum() > 3

@@ -173,8 +173,8 @@ class _Finder:
         header = [row.index for row in self.head[top:start]]
         if len(header) > 1 and self.could_be_data(self.head[start - 1], self.head[start - 2]):
             self.notes.append(
-                f"row {header[-1] + 1} is read as part of the header (--header-rows {len(header)}); "
-                f"--header-rows {len(header) - 1} makes it data"
+                f"row {header[-1] + 1} is read as part of the header "
+                f"(--header-rows {len(header)}); --header-rows {len(header) - 1} makes it data"
             )
         # A rule of dashes, or a row of units that gives none, has neither a label nor a figure.
         ruled = self.usual > 1 and start < first and not self.head[start].columns(Kind.TEXT)
