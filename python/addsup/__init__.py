@@ -27,8 +27,8 @@ if TYPE_CHECKING:
         round_vector,
         split,
     )
-    from addsup.storage import Schedule, schedule_storage
-    from addsup.subsets import Matches, find_subsets, subset_sum
+    from addsup.storage import Schedule, backtest_storage, schedule_storage
+    from addsup.subsets import Match, Matches, Reconciliation, find_subsets, reconcile, subset_sum
     from addsup.summation import (
         Accumulator,
         cumsum,
@@ -51,9 +51,11 @@ __all__ = [
     "Flow",
     "InfeasibleError",
     "LimitError",
+    "Match",
     "Matches",
     "NotSeriesParallelError",
     "Partition",
+    "Reconciliation",
     "RoundedSums",
     "RoundedTable",
     "Schedule",
@@ -62,6 +64,7 @@ __all__ = [
     "UnboundedError",
     "__version__",
     "addition_tree",
+    "backtest_storage",
     "best_chain",
     "cpu_path",
     "cumsum",
@@ -74,6 +77,7 @@ __all__ = [
     "knapsack",
     "lukes_partitioning",
     "mean",
+    "reconcile",
     "rolling",
     "round_sums",
     "round_table",

@@ -48,6 +48,12 @@ CALLS = {
     ),
     "flow_cost_curve": lambda c, x: addsup.flow_cost_curve(TAIL, HEAD, c([1] * 4), c(x), "a", "d"),
     "schedule_storage": lambda c, x: addsup.schedule_storage(c(x), 2, c([1, 2, 1, 1])),
+    "schedule_storage at a site": lambda c, x: addsup.schedule_storage(
+        c([3, 1, 4, 9]), 2, 1, load=3, solar=c(x), demand_charge=1, demand_period=c([1, 1, 2, 2])
+    ),
+    "backtest_storage": lambda c, x: addsup.backtest_storage(
+        c([3, 1, 4, 9]), c(x), 2, 1, horizon=2, every=1
+    ),
     "knapsack": lambda c, x: addsup.knapsack(c(x), c([3, 1, 4, 5]), 8),
     "tree_knapsack": lambda c, x: addsup.tree_knapsack(c([-1, 0, 0, 1]), c([1] * 4), c(x), 3),
     "tree_partition": lambda c, x: addsup.tree_partition(c([-1, 0, 0, 1]), c([1] * 4), c(x), 2),
