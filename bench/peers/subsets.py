@@ -249,18 +249,18 @@ def rents(seed: int) -> Rows:
 
 
 def ledgers_beside_dpss(seed: int) -> Rows:
-    """reconcile, 10 payments by their amounts alone."""
-    left, right, _ = year_of_payments(10, seed)
+    """reconcile, 7 payments by their amounts alone."""
+    left, right, _ = year_of_payments(7, seed)
     payments, invoices = left["amount"].tolist(), right["amount"].tolist()
 
     def same(ours: addsup.Reconciliation, theirs: list[tuple[list[object], ...]]) -> bool:
         return len(ours.matches) == max(len(pairs) for pairs, *_ in theirs) == len(payments)
 
     yield compare(
-        "reconcile, 10 payments, amounts alone",
+        "reconcile, 7 payments, amounts alone",
         "dpss",
         partial(addsup.reconcile, payments, invoices, max_size=(1, 3)),
-        partial(dpss.sequence_matcher, payments, invoices, 1, 3, 10, False, False),
+        partial(dpss.sequence_matcher, payments, invoices, 1, 3, 1, True, False),
         same,
     )
 

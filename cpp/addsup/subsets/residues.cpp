@@ -34,6 +34,7 @@ Modulus choose_modulus(const Runs& runs, Pacer& pacer) {
   std::ranges::unique_copy(runs.amounts, std::back_inserter(distinct));
   const std::size_t count = std::min(distinct.size(), kSample);
   std::vector<Item> gaps;
+  gaps.reserve(count);
   for (std::size_t k = 0; k < count; ++k) {
     gaps.push_back({magnitude(distinct[k * distinct.size() / count] - distinct.back()), 0});
   }

@@ -33,6 +33,15 @@ Sieve::Sieve(const Runs& runs, std::int64_t width, Budget& budget)
       cell_bits_(bits_for(static_cast<Sum>(width))),
       coarseness_(bits_for(runs.size() / 255)) {}
 
+void Sieve::clear() {
+  coarseness_ = bits_for(runs_.size() / 255);
+  modulus_.value = 0;
+  if (std::exchange(bytes_, 0) == 0) return;
+  tails_.clear();
+  residues_ = Residues();
+  failures_ = HugeVector<Failure>();
+}
+
 void Sieve::grow(double spent, std::size_t size) {
   // A table of tails pays only if at least as many amounts are chosen before it is asked.
   while (2 * (tails_.size() + 2) <= size && grow_tails(spent)) {

@@ -24,6 +24,9 @@ class Sieve {
  public:
   Sieve(const Runs& runs, std::int64_t width, Budget& budget);
 
+  // Drops the tables, for runs that have changed.
+  void clear();
+
   // Builds what `spent` steps of search have paid for, in a search for subsets of `size`.
   void grow(double spent, std::size_t size);
 

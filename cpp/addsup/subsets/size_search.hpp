@@ -25,6 +25,14 @@ class SizeSearch {
   SizeSearch(const Runs& runs, std::int64_t width, Budget& budget)
       : runs_(runs), sieve_(runs, width, budget), width_(width) {}
 
+  // Forgets what it has learnt, for runs that have changed.
+  void clear() {
+    sieve_.clear();
+    spacing_ = -1;
+    next_growth_ = kGrowEvery;
+    steps_ = 0;
+  }
+
   void start(std::int64_t high, std::size_t min_size, std::size_t max_size);
 
   // Visits the patterns. If a quota of `pacer` ends it between two visits, it can be run again and

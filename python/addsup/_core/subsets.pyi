@@ -1,9 +1,11 @@
 """Types of cpp/bindings/subsets.cpp and reconcile.cpp."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from addsup._limits import Limits, Stop
-from addsup._types import Integers, Mask
+from addsup._types import Amount, Integers
+from addsup.subsets import Match
 
 class _Judge(Protocol):
     kinds: Integers
@@ -39,15 +41,18 @@ class Rules:
     ) -> None: ...
 
 class Report:
-    positions: Integers
-    cuts: Integers
-    differences: Integers
-    alternatives: Integers
-    missed: Integers
-    certain: Mask
+    matches: list[Match]
+    nearest_left: dict[int, Match]
+    nearest_right: dict[int, Match]
     unmatched: Integers
     optimal: bool
     bound: int
     stop: Stop
 
-def reconcile(rows: Rows, rules: Rules, limits: Limits) -> Report: ...
+def reconcile(
+    rows: Rows,
+    rules: Rules,
+    match_type: type[Match],
+    to_amounts: Callable[[Integers], list[Amount]],
+    limits: Limits,
+) -> Report: ...

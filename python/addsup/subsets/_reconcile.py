@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections import deque
-from collections.abc import Hashable, Iterable
-from itertools import islice, repeat
+from collections.abc import Hashable
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -207,10 +206,19 @@ def reconcile(
         max_right=most[1],
         give_up=time_limit is None,
     )
-    report = core.reconcile(rows, rules, limits)
-    found = _reconciliation(report, lefts, scale)
+    report = core.reconcile(rows, rules, Match, partial(_to_amounts, scale), limits)
     limits.finish(report.stop)
-    return found
+    unmatched = report.unmatched
+    return Reconciliation(
+        report.matches,
+        unmatched[unmatched < lefts],
+        unmatched[unmatched >= lefts] - lefts,
+        report.optimal,
+        report.bound,
+        report.nearest_left,
+        report.nearest_right,
+        None if report.optimal else report.stop or "effort",
+    )
 
 
 def _is_noisy(units: Integers, scale: Scale) -> bool:
@@ -219,32 +227,9 @@ def _is_noisy(units: Integers, scale: Scale) -> bool:
     return not scale.exact or ONE_SUM.is_among(units, ONE_SUM.double)
 
 
-def _fill(matches: list[Match], field: str, values: Iterable[object]) -> None:
-    """Set a field of each match. The constructor would take longer than the whole search."""
-    deque(map(object.__setattr__, matches, repeat(field), values), maxlen=0)
-
-
-def _reconciliation(report: core.Report, lefts: int, scale: Scale) -> Reconciliation:
-    positions, cuts, count = report.positions, report.cuts.tolist(), len(report.certain)
-    sides = list(map(positions.__getitem__, map(slice, cuts, cuts[1:])))
-    distinct, codes = np.unique(report.differences, return_inverse=True)
-    sets = list(map(object.__new__, repeat(Match, len(codes))))
-    matches, others = sets[:count], iter(sets[count:])
-    _fill(sets, "left", sides[::2])
-    _fill(sets, "right", sides[1::2])
-    _fill(sets, "difference", scale.amounts(distinct).astype(object)[codes].tolist())
-    _fill(matches, "certain", report.certain.tolist())
-    alternatives = (tuple(islice(others, n)) if n else () for n in report.alternatives.tolist())
-    _fill(matches, "alternatives", alternatives)
-    misses = list(zip(report.missed.tolist(), others, strict=True))
-    unmatched, optimal = report.unmatched, report.optimal
-    return Reconciliation(
-        matches,
-        unmatched[unmatched < lefts],
-        unmatched[unmatched >= lefts] - lefts,
-        optimal,
-        report.bound,
-        {row: miss for row, miss in misses if row < lefts},
-        {row - lefts: miss for row, miss in misses if row >= lefts},
-        None if optimal else report.stop or "effort",
-    )
+def _to_amounts(scale: Scale, units: Integers) -> list[Amount]:
+    # Nearly all differences are 0, and a Decimal is slow to make.
+    off = np.flatnonzero(units)
+    amounts = np.full(len(units), scale.amount(0), object)
+    amounts[off] = scale.amounts(units[off])
+    return list(amounts.tolist())

@@ -13,7 +13,7 @@ from addsup._amounts.exact import exact_total
 from addsup._arrays import check_lengths, refuse
 from addsup._core import subsets as core
 from addsup._errors import InfeasibleError, LimitError
-from addsup._input import Data, Pairing, as_integers, as_real
+from addsup._input import Axis, Data, Pairing, as_integers, as_real, read
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._selection import Selection
 from addsup._types import Array, Integers, Number, Numbers
@@ -87,12 +87,15 @@ def subset_sum(
     """
     limits = Limits(time_limit, memory_limit, progress)
     eps = check_eps(eps)
-    rows = Pairing()
-    given = rows.read(amounts, "amounts")
+    given = read(amounts, "amounts")
     array, counted = Ledger.read(given)
     if eps and (negative := array < 0).any():
         refuse(negative, given.plain().values, "amounts", "eps needs amounts that are not negative")
-    most = None if copies is None else _read_copies(rows.read(copies, "copies"), array)
+    most, labels = None, given.labels.axis(0)
+    if copies is not None:
+        rows = Pairing()
+        rows.add(given, "amounts")
+        most, labels = _read_copies(rows.read(copies, "copies"), array), Axis(rows.keys)
     if counted is None:
         reach, span = _reach(array, target, most) if array.dtype.kind == "f" else (math.inf, 0)
         both = bracket(array, "amounts", reach=reach, room=span, bits=BITS)
@@ -109,7 +112,7 @@ def subset_sum(
         chosen, counts, stop, optimal = best.chosen, best.counts, best.stop, exact == ceiling
         value, highest = (from_fraction(x, scale.kind, scale.places) for x in (exact, ceiling))
     limits.finish(stop)
-    return Selection(chosen, value, value, highest, optimal, counts, rows.pick(chosen))
+    return Selection(chosen, value, value, highest, optimal, counts, labels.pick(chosen))
 
 
 def _read_copies(copies: Data, amounts: Array) -> Integers:

@@ -81,7 +81,7 @@ TEST_CASE("a search that is stopped brackets the answer of one that is not") {
   int stopped = 0;
   for (int round = 0; round < 12; ++round) {
     const Ledgers ledgers(random, 150, 200, 8 + random() % 20, 300);
-    Budget ample, tight(Budget::kNoTimeLimit, std::size_t{4'000} << round % 6);
+    Budget ample, tight(Budget::kNoTimeLimit, std::size_t{2'000} << round % 4);
     const Reconciliation best = reconcile(ledgers.problem, ample);
     const Reconciliation found = reconcile(ledgers.problem, tight);
     REQUIRE(best.optimal);

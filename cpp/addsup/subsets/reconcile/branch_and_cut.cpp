@@ -122,7 +122,8 @@ BranchAndCut::Found BranchAndCut::fill(const Count& count) const {
   std::vector<Demand> demands;
   Index matches = 0;
   for (const auto& [variable, slots] : columns_) {
-    for (auto times = static_cast<Index>(count(variable) + 0.5); times > 0; --times, ++matches) {
+    for (auto times = static_cast<Index>(count(variable) + 2 * kWhole); times > 0;
+         --times, ++matches) {
       for (const Slot& slot : slots) {
         demands.push_back({slot.begin, slot.end, static_cast<double>(slot.count), matches});
       }

@@ -76,7 +76,8 @@ std::size_t LocalSearch::choose_rows(const Option& option, std::size_t most_lost
       --missing;
       if (std::ranges::find(evicted_, owner_[row]) != evicted_.end()) continue;
       evicted_.push_back(owner_[row]);
-      if ((lost += lefts_at_[owner_[row]]) > most_lost) return lost;
+      lost += lefts_at_[owner_[row]];
+      if (lost > most_lost) return lost;
     }
   }
   std::ranges::sort(chosen_);

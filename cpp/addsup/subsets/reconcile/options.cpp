@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <optional>
 #include <utility>
 
 #include "addsup/subsets/reconcile/partners.hpp"
@@ -42,9 +41,9 @@ class Lister {
         days_(problem_.days.value_or(0)),
         components_(components),
         effort_(effort),
-        budget_(budget),
         pacer_(pacer),
-        partners_(group, pacer) {}
+        partners_(group, pacer),
+        search_(partners_.runs(), 2 * problem_.tolerance, budget) {}
 
   // Returns a row of each anchor that ran out of effort.
   RowSet run() && {
@@ -106,7 +105,7 @@ class Lister {
   // Lays out the rows within reach of an anchor with these first and last days.
   void face(std::int32_t first, std::int32_t last) {
     if (partners_.lay_out(partners_.between(other_, last - days_, first + days_), sizes_.other)) {
-      search_.emplace(partners_.runs(), 2 * problem_.tolerance, budget_);
+      search_.clear();
     }
   }
 
@@ -134,7 +133,7 @@ class Lister {
   void list_options() {
     anchors_seen_ = true;
     if (picks_.size() > 1) face(twins_[picks_.front()].day, twins_[picks_.back()].day);
-    if (!search_ || partners_.runs().size() == 0) return;
+    if (partners_.runs().size() == 0) return;
     slots_.clear();
     for (const std::size_t pick : picks_) {
       if (slots_.empty() || slots_.back().begin != twins_[pick].begin) {
@@ -143,8 +142,8 @@ class Lister {
       ++slots_.back().count;
     }
     anchors_ = slots_.size();
-    search_->start(total(slots_) + problem_.tolerance, picks_.size() + sizes_.excess, sizes_.other);
-    search_->run([this](const subsets::Pattern& pattern) { return add(pattern); }, pacer_);
+    search_.start(total(slots_) + problem_.tolerance, picks_.size() + sizes_.excess, sizes_.other);
+    search_.run([this](const subsets::Pattern& pattern) { return add(pattern); }, pacer_);
   }
 
   bool add(const subsets::Pattern& pattern) {
@@ -158,7 +157,7 @@ class Lister {
     // A growing vector holds up to three times its contents, and later the groups hold a copy.
     const std::size_t bytes =
         group_.slots.size() * sizeof(Slot) + group_.options.size() * sizeof(Option);
-    pacer_.require_memory(2 * (3 * bytes + search_->bytes()));
+    pacer_.require_memory(2 * (3 * bytes + search_.bytes()));
     if (group_.slots.size() > kNoIndex / 2) throw Stopped(Stop::memory);
     const auto first = static_cast<Index>(group_.slots.size());
     group_.slots.insert(group_.slots.end(), slots_.begin(), slots_.end());
@@ -235,10 +234,9 @@ class Lister {
   std::int32_t days_;
   Components& components_;
   std::size_t effort_;
-  Budget& budget_;
   Pacer& pacer_;
   Partners partners_;
-  std::optional<subsets::SizeSearch> search_;
+  subsets::SizeSearch search_;
   RowSet unfinished_;
 
   Side other_;
@@ -287,6 +285,9 @@ void for_each_group(const Problem& problem, const std::vector<Row>& rows,
   Group whole(problem);
   whole.rows = rows;
   const Index n = whole.size();
+  // A real ledger has fewer options than rows, and its vectors then never move.
+  whole.options.reserve(n);
+  whole.slots.reserve(2 * std::size_t{n});
   Components components(n);
   const RowSet unfinished = Lister(whole, components, effort, budget, pacer).run();
   join_options(whole, components, pacer);

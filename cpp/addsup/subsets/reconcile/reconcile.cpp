@@ -38,20 +38,21 @@ class Scheduler {
       : problem_(problem), budget_(budget), pacer_(budget, {kGrace, budget.memory_limit()}) {}
 
   Reconciliation run() && {
-    const std::vector<Row> rows = sorted_rows(problem_, pacer_);
-    tasks_.push_back({rows, {}, problem_.lefts, kFirstEffort});
-    for (; !tasks_.empty(); tasks_.pop_front()) {
-      const Stop stop = result_.stop == Stop::time
-                            ? Stop::time
-                            : until_stopped([&] { take_turn(tasks_.front()); });
-      if (stop != Stop::none) give_up(tasks_.front(), stop);
-    }
-    order_matches();
-    add_misses(rows);
+    Task whole{sorted_rows(problem_, pacer_), {}, problem_.lefts, kFirstEffort};
+    result_.matches.reserve(problem_.lefts);
+    attempt_turn(whole);
+    for (; !tasks_.empty(); tasks_.pop_front()) attempt_turn(tasks_.front());
+    add_misses(whole.rows);
     return std::move(result_);
   }
 
  private:
+  void attempt_turn(Task& task) {
+    const bool late = result_.stop == Stop::time;
+    const Stop stop = late ? Stop::time : until_stopped([&] { take_turn(task); });
+    if (stop != Stop::none) give_up(task, stop);
+  }
+
   void take_turn(const Task& task) {
     std::vector<std::pair<Group, std::vector<RowSet>>> large;
     const auto visit = [&](Group& group, std::vector<RowSet>& known) {
@@ -118,6 +119,7 @@ class Scheduler {
     place_.resize(problem_.amounts.size());
     const auto add_greedily = [&](Group& group, std::vector<RowSet>& none) {
       std::vector<Cost> costs;
+      costs.reserve(group.options.size());
       for (const Option& option : group.options) costs.push_back(Group::cost(option));
       for (RowSet& rows : LocalSearch(group, costs, none, pacer_).best()) {
         for (Index& row : rows) row = place_[group.rows[row].origin];
@@ -174,17 +176,6 @@ class Scheduler {
     done_ += match.rows.size();
     budget_.report(static_cast<double>(done_) / static_cast<double>(problem_.amounts.size()));
     result_.matches.push_back(std::move(match));
-  }
-
-  void order_matches() {
-    std::vector<Match*> starting_at(problem_.lefts);
-    for (Match& match : result_.matches) starting_at[match.rows[0]] = &match;
-    std::vector<Match> ordered;
-    ordered.reserve(result_.matches.size());
-    for (Match* const match : starting_at) {
-      if (match != nullptr) ordered.push_back(std::move(*match));
-    }
-    result_.matches = std::move(ordered);
   }
 
   void add_misses(const std::vector<Row>& rows) {

@@ -51,7 +51,7 @@ struct Match {
 };
 
 struct Reconciliation {
-  std::vector<Match> matches;  // by first row
+  std::vector<Match> matches;  // group by group
   // For each unmatched row, the unmatched rows with it whose sums come nearest; else empty.
   std::vector<RowSet> misses;
   bool optimal = true;    // every group was solved

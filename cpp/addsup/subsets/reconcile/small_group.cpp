@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cassert>
+#include <numeric>
 #include <tuple>
 
 namespace addsup::reconciliation {
@@ -25,6 +26,12 @@ RowSet rows_of(std::uint64_t mask) {
 
 bool SmallGroups::solve(const Group& group, std::vector<Match>& matches, Pacer& pacer) {
   assert(group.complete);
+  // Most groups of a real ledger are one possible match.
+  if (group.options.size() == 1 && group.options[0].rows == group.size()) {
+    RowSet& rows = matches.emplace_back(Match{RowSet(group.size()), true}).rows;
+    std::iota(rows.begin(), rows.end(), Index{0});
+    return true;
+  }
   if (!may_suit(group) || !expand(group) || !build_states(pacer)) return false;
   find_best();
   for (Index state = 0; best_edge_[state] != kNoIndex; state = edges_[best_edge_[state]].to) {
@@ -93,7 +100,8 @@ bool SmallGroups::build_states(Pacer& pacer) {
     while (last < candidates_.size() && candidates_[last].layer == layer) ++last;
     const auto end = static_cast<Index>(states_.size());
     const std::size_t most = std::size_t{end - begin} * (last - first + 1);
-    if ((work += most) > kMostEdges) return false;
+    work += most;
+    if (work > kMostEdges) return false;
     pacer.spend(4 * most);
     pacer.require_memory(work * 2 * (sizeof(Edge) + sizeof(Mask) + sizeof(Cost)));
     const int bits = static_cast<int>(std::bit_width(most)) + 1;
