@@ -28,7 +28,10 @@ def _python(*arguments: str) -> str:
 
 
 def _in_process(*arguments: str) -> str:
-    with contextlib.redirect_stdout(io.StringIO()) as out:
+    with (
+        contextlib.redirect_stdout(io.StringIO()) as out,
+        contextlib.redirect_stderr(io.StringIO()),
+    ):
         main(arguments)
     return out.getvalue()
 

@@ -66,25 +66,7 @@ def of_rows(table: Table, columns: list[int]) -> Proposals:
     if count <= SEARCHED:
         found.breaks = set((np.flatnonzero(grid.widths[table.rows[1:] - 1] == 0) + 1).tolist())
     dated = [c for c in labels if table.kinds[c] is Kind.DATE]
-    seen: dict[str, int] = {}
-    for line, texts in cells.items():
-        label = max(texts, key=claim_of, default="")
-        claim = claim_of(label) if texts or not cells[0] else Claim.FAINT
-        if claim and (
-            any(kind_of(t) is Kind.DATE for t in texts) or len(texts) > max(len(labels) - 1, 2)
-        ):
-            found.entries[line] = fold(label)
-        elif claim >= Claim.HINT and (name := totalled(label)):
-            if name in seen:
-                found.reach[line] = seen[name]
-            closing = line == count - 1 and re.fullmatch(QUANTITIES, name)
-            claim = Claim.TOTAL if closing or (name in seen and seen[name] < line) else claim
-        if claim:
-            found.claims[line] = claim
-        elif line and texts and MEMO.fullmatch(fold(texts[-1])):
-            found.memos.append(line)
-        if texts and seen.get(fold(texts[0])) != line - 1:
-            seen[fold(texts[0])] = line
+    _add_claims(found, cells, len(labels), count - 1)
     if len(bare := [k for k in found.claims if not cells[k]]) > 1:
         # Several rows with no label are subtotals if they all are, like entries of one name.
         found.claims |= dict.fromkeys(bare, Claim.RESULT)
@@ -103,6 +85,29 @@ def of_rows(table: Table, columns: list[int]) -> Proposals:
     if given and not named:
         raise ValueError("--total-rows names no row of the table")
     return _only(found, named)
+
+
+def _add_claims(found: Proposals, cells: dict[int, list[str]], width: int, last: int) -> None:
+    """Judge each line's labels, of which a full entry has `width`."""
+    seen: dict[str, int] = {}
+    for line, texts in cells.items():
+        label = max(texts, key=claim_of, default="")
+        claim = claim_of(label) if texts or not cells[0] else Claim.FAINT
+        if claim and (
+            any(kind_of(t) is Kind.DATE for t in texts) or len(texts) > max(width - 1, 2)
+        ):
+            found.entries[line] = fold(label)
+        elif claim >= Claim.HINT and (name := totalled(label)):
+            if name in seen:
+                found.reach[line] = seen[name]
+            closing = line == last and re.fullmatch(QUANTITIES, name)
+            claim = Claim.TOTAL if closing or (name in seen and seen[name] < line) else claim
+        if claim:
+            found.claims[line] = claim
+        elif line and texts and MEMO.fullmatch(fold(texts[-1])):
+            found.memos.append(line)
+        if texts and seen.get(fold(texts[0])) != line - 1:
+            seen[fold(texts[0])] = line
 
 
 def _is_label(text: str) -> bool:

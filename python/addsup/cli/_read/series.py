@@ -35,7 +35,9 @@ class Series(NamedTuple):
         return (numbers.floats() if exact else np.array(numbers.decimals(), np.float64))[self.order]
 
 
-def read_series(table: Table, price: int, time: TimeColumns, skip_gaps: bool) -> Series:
+def read_series(
+    table: Table, price: int, time: TimeColumns, skip_gaps: bool, noun: str = "price"
+) -> Series:
     """Drop the rows that rightly have no price, and refuse a real gap unless told to skip it."""
     leave_out_statistics(table)
     leave_out_closing_total(table, [])
@@ -45,7 +47,7 @@ def read_series(table: Table, price: int, time: TimeColumns, skip_gaps: bool) ->
         raise ValueError(f"column {quoted(table.names[price])} has no numbers")
     table.use(*time.all)
     inside = np.logical_or.accumulate(present) & np.logical_or.accumulate(present[::-1])[::-1]
-    table.leave_out(~inside, "no price, at the start or end of the series")
+    table.leave_out(~inside, f"no {noun}, at the start or end of the series")
     present = present[inside]
     times = _best_reading(table, time) if time.all else None
     if times is not None:
@@ -54,17 +56,17 @@ def read_series(table: Table, price: int, time: TimeColumns, skip_gaps: bool) ->
         changing = np.zeros(len(present), bool)
         for k in np.flatnonzero(~present).tolist():
             changing[k] = _is_void(times, k)
-        table.leave_out(changing, "no price, at the clock change")
+        table.leave_out(changing, f"no {noun}, at the clock change")
         present, times = present[~changing], times._replace(seconds=times.seconds[~changing])
     if not skip_gaps:
-        table.refuse(~present, price, f"leaves a gap in the prices; fill it in, {_SKIP}")
+        table.refuse(~present, price, f"leaves a gap in the {noun}s; fill it in, {_SKIP}")
         _refuse_empty_lines(table)
     order, hours = np.arange(len(present)), None
     if times is not None and len(present) > 1:
         order = _time_order(table, times)
         times = times._replace(seconds=times.seconds[order])
         hours = _step_lengths(table, order, times, skip_gaps)[present[order]] / HOUR
-    table.leave_out(~present, "no price")
+    table.leave_out(~present, f"no {noun}")
     kept = present[order]
     seconds = None if times is None else times.seconds[kept]
     return Series(
