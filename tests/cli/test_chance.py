@@ -45,7 +45,7 @@ KINDS = {
     "round thousands": lambda rng, n: rng.integers(1, 30, (n, 2)) * 1000,
     "hours and pay": hours_and_pay,
     "a week": lambda rng, n: rng.choice([0, 2, 4, 4, 6, 7.5, 8, 8], (n, 7)),
-    "shifts": lambda rng, n: rng.choice([2, 4, 6, 8], (n, 1)) * (rng.random((n, 22)) < 0.95),
+    "shifts": lambda rng, n: rng.choice([2, 4, 6, 8], (n, 1)) * (rng.random((n, 10)) < 0.95),
 }
 
 

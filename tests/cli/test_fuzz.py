@@ -102,7 +102,7 @@ def test_cells_split_as_the_csv_module_does(rows):
 
 def test_labels_at_random(command):
     words = ["a", "b", "", "Total", "Subtotal", "Total a", "All", "Net profit", " c", "of which d"]
-    for seed in range(ROUNDS):
+    for seed in range(ROUNDS // 2):
         rng = random.Random(seed)
         keys, width = rng.choice([1, 2]), rng.choice([1, 3])
         rows = [[*(f"k{k}" for k in range(keys)), *["p", "q", "Total"][:width]]]

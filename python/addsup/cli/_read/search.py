@@ -124,7 +124,7 @@ class _Search(Runs):
             claim = Claim(self.claims[line])
             fits = [fit for fit in self.fits(line, barrier) if self.convinces(claim, fit)]
             if claim >= Claim.RESULT and not any(f.agreeing == 1 and f.several for f in fits):
-                others = [self.difference(line, barrier)]
+                others = [] if name == "" else [self.difference(line, barrier)]
                 others += [self.whole(line)] if self.hints == 1 else []
                 fits += [fit for fit in others if fit and self.convinces(claim, fit)]
             if fits:
