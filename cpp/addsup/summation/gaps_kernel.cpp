@@ -1,6 +1,8 @@
 // The SIMD passes that give gaps a harmless value.
 #include "addsup/summation/gaps_kernel.hpp"
 
+#include <cmath>
+
 #include "addsup/summation/lanes.hpp"
 
 ADDSUP_KERNEL_BEGIN
@@ -27,7 +29,7 @@ std::size_t fill_in(std::span<double> values, const double* present, const doubl
   std::size_t total = 0;
   for (std::size_t k = 0; k < kLanes; ++k) total += found[k];
   for (; i < n; ++i) {
-    if (kByNan ? x[i] == x[i] : present[i] >= 1) continue;
+    if (kByNan ? !std::isnan(x[i]) : present[i] >= 1) continue;
     x[i] = fills[i * step];
     ++total;
     if (counts != nullptr) --counts[i];
