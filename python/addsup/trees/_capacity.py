@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from addsup._amounts import Amount, Scale, as_amounts, bracket, to_fraction
+from addsup._amounts import Amount, Scale, as_amounts, bracket, to_fixed, to_fraction
+from addsup._amounts.fixed import WHOLE
 from addsup._amounts.noise import ONE_SUM
 from addsup._core import trees as core
 from addsup._errors import InfeasibleError
@@ -51,11 +52,21 @@ class Weights(NamedTuple):
     @classmethod
     def of(cls, weight: Array, capacity: int | Fraction | float) -> Weights:
         """Convert the weights, and round the capacity down to their unit."""
+        if weight.dtype.kind == "i" and type(capacity) is int:
+            return cls(weight, weight, min(capacity, _LARGEST), WHOLE)
         _, low, high, scale = bracket(weight, "weight", reach=capacity)
         if isinstance(capacity, float):
             return cls(low, high, _LARGEST, scale)
         units = capacity * scale.resolution.denominator // scale.resolution.numerator
         return cls(low, high, min(units, _LARGEST), scale)
+
+
+def count_values(values: Array, name: str, direction: int) -> tuple[Integers, Scale]:
+    """Return values in units, rounded in that direction. The core checks the total of integers."""
+    if values.dtype.kind == "i":
+        return values, WHOLE
+    (units,), scale = to_fixed({name: values}, directions={name: direction})
+    return units, scale
 
 
 def search_eps(eps: float, method: core.Method, values: Scale) -> float:

@@ -45,17 +45,10 @@ class Forest(NamedTuple):
     def read(cls, parent: object) -> Forest:
         """Check the parents' range. Their labels, or else those of the columns, name the nodes."""
         nodes = Pairing("node")
-        above = nodes.add(read_keys(parent, "parent"), "parent")
-        if above.is_tuple:
-            shape = above.size, len(above.columns)
-            raise ValueError(f"parent must be one-dimensional, but has shape {shape}")
-        if above.are_labels_of(above.labels):
-            positions = _positions_of_parents(above)
+        if _is_bare_integers(parent):
+            positions = as_integers(parent, "parent")
         else:
-            given = above.array()
-            if given.dtype.kind in "fO":
-                given = read(np.where(above.missing(), -1, given).tolist(), "parent").values
-            positions = as_integers(given, "parent")
+            positions = _positions(nodes.add(read_keys(parent, "parent"), "parent"))
         size = len(positions)
         if size and not -1 <= positions[positions.argmin()] <= positions[positions.argmax()] < size:
             node = int(np.argmax((positions < -1) | (positions >= size)))
@@ -99,7 +92,7 @@ class Forest(NamedTuple):
     def edge_amounts(self, x: object, name: str) -> Array:
         """Return one amount for the edge above each node, and zero for a root whatever it has."""
         # Read as they are, so that a root's NaN or None does not decide the type of the others.
-        if isinstance(x, list | tuple | Mapping):
+        if isinstance(x, list | tuple | Mapping) and not _is_bare_integers(x):
             items = read_keys(x, name)
             data = Data(items.array(), labels=items.labels)
         else:
@@ -143,6 +136,26 @@ class Forest(NamedTuple):
     def _check_length(self, array: Array, name: str) -> None:
         if self.size is not None and len(array) != self.size:
             raise ValueError(f"{name} has length {len(array)}, but parent has {self.size}")
+
+
+def _is_bare_integers(x: object) -> bool:
+    """Tell what cannot hold a label or a missing value, and so need not be read as keys."""
+    if type(x) is np.ndarray:
+        return x.dtype.kind == "i" and x.ndim == 1
+    return type(x) is list and set(map(type, x)) == {int}
+
+
+def _positions(parent: Keys) -> Integers:
+    """Return the position of each node's parent, whether that is given as such or by label."""
+    if parent.is_tuple:
+        shape = parent.size, len(parent.columns)
+        raise ValueError(f"parent must be one-dimensional, but has shape {shape}")
+    if parent.are_labels_of(parent.labels):
+        return _positions_of_parents(parent)
+    given = parent.array()
+    if given.dtype.kind in "fO":
+        given = read(np.where(parent.missing(), -1, given).tolist(), "parent").values
+    return as_integers(given, "parent")
 
 
 def _positions_of_parents(parent: Keys) -> Integers:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from addsup._amounts import shrink_stand_ins, to_fixed
+from addsup._amounts import shrink_stand_ins
 from addsup._amounts.exact import exact_total
 from addsup._arrays import check_lengths
 from addsup._core import trees as core
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._selection import Selection
 from addsup._types import Integers, Number, Numbers
-from addsup.trees._capacity import Weights, certify, read_capacity, search_eps
+from addsup.trees._capacity import Weights, certify, count_values, read_capacity, search_eps
 from addsup.trees._forest import Forest, read_method
 
 
@@ -142,14 +142,14 @@ def _select(
     check_lengths(weight=weight, value=value)
     capacity = read_capacity(given_capacity)
     weights = Weights.of(weight, capacity)
-    (values,), scale = to_fixed({"value": value}, directions={"value": 1})
+    values, scale = count_values(value, "value", 1)
     if not scale.exact:
         # A value that can never be had need not cost the others their digits.
         within_reach = np.where(weights.low <= weights.capacity, value, 0)
         # Nor need a loss that all the gains together could never make up for.
         if value.dtype.kind == "f" and (gains := sum(within_reach[within_reach > 0].tolist())):
             within_reach = shrink_stand_ins(within_reach, gains, -1)
-        (values,), scale = to_fixed({"value": within_reach}, directions={"value": 1})
+        values, scale = count_values(within_reach, "value", 1)
 
     eps = search_eps(eps, algorithm, scale)
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Generic, TypedDict, Unpack, overload
 
 import numpy as np
 
-from addsup._amounts import Amount, shrink_stand_ins, to_fixed, to_fraction
+from addsup._amounts import Amount, shrink_stand_ins, to_fraction
 from addsup._amounts.exact import exact_total
 from addsup._core import trees as core
 from addsup._errors import InfeasibleError
 from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._results import Result, result
 from addsup._types import Answer, Array, Integers, Label, Number, Numbers, Pandas
-from addsup.trees._capacity import Weights, certify, read_capacity, search_eps
+from addsup.trees._capacity import Weights, certify, count_values, read_capacity, search_eps
 from addsup.trees._forest import NONE_NEEDED, Forest, read_method
 
 if TYPE_CHECKING:
@@ -145,7 +145,7 @@ def tree_partition(
     weight = forest.weights(weight)
     edge_value = forest.edge_amounts(edge_value, "edge_value")
     room = read_capacity(capacity)
-    if weight.size and to_fraction(weight[heaviest := int(weight.argmax())]) > room:
+    if weight.size and _exceeds(weight.item(heaviest := int(weight.argmax())), room):
         raise InfeasibleError(
             f"node {forest.name(heaviest)} has weight {weight[heaviest]}, more than the "
             f"capacity of a part, {capacity}"
@@ -153,7 +153,7 @@ def tree_partition(
     weights = Weights.of(weight, room)
 
     def solve(edges: Array) -> tuple[Integers, Amount, Amount, bool, Stop]:
-        (values,), scale = to_fixed({"edge_value": edges}, directions={"edge_value": -1})
+        values, scale = count_values(edges, "edge_value", -1)
         allowed = search_eps(eps, algorithm, scale)
 
         def search(units: Integers) -> tuple[Integers, int, int, Stop]:
@@ -183,6 +183,10 @@ def tree_partition(
     return Partition(
         forest.labels._replace(name=None).attach(labels), total, min(least, total), optimal
     )
+
+
+def _exceeds(weight: Number, room: int | Fraction | float) -> bool:
+    return (weight if type(weight) is int else to_fraction(weight)) > room
 
 
 def _overloaded(

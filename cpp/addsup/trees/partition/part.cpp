@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "addsup/trees/reduction.hpp"
 #include "addsup/trees/search/search.hpp"
 
 namespace addsup::trees {
@@ -11,6 +12,16 @@ namespace {
 // Enough for some branching in a deep tree, and for all of a small knapsack.
 constexpr std::size_t kWorkPerMember = 192;
 constexpr std::size_t kWorkPerPart = 4096;
+
+Reduced holding(const PartProblem& problem, Stretch stretch, Pacer& pacer) {
+  Fixings fixings(problem.members.size());
+  for (std::size_t id = 0; id < fixings.size(); ++id) {
+    if (problem.members[id] == stretch.last) fixings[id] = Fixing::in;
+    if (problem.members[id] == stretch.below) fixings[id] = Fixing::out;
+  }
+  propagate(problem.knapsack.nodes, fixings, pacer);
+  return reduced_copy(problem.knapsack, fixings, pacer);
+}
 
 }  // namespace
 
@@ -59,7 +70,8 @@ std::vector<std::int64_t> subtree_weights(const Forest& forest) {
 }
 
 void cut_by_estimates(const Preorder& order, std::int64_t capacity,
-                      std::vector<std::int64_t> estimates, Cut& cut, Pacer& pacer) {
+                      std::vector<std::int64_t> estimates, const std::vector<Stretch>& stretches,
+                      Cut& cut, Pacer& pacer) {
   const Forest& forest = order.nodes;
   SubtreeCosts costs{std::move(estimates), std::vector<std::int64_t>(forest.size())};
   // Like true least cuts, the estimates must lie between those of the children and `apart`, or
@@ -80,10 +92,11 @@ void cut_by_estimates(const Preorder& order, std::int64_t capacity,
       top = order.end[top] - 1;
       continue;
     }
-    PartProblem problem = part_problem(order, capacity, costs, top, pacer);
+    const PartProblem problem = part_problem(order, capacity, costs, top, pacer);
+    Reduced part = holding(problem, stretches.empty() ? Stretch() : stretches[top], pacer);
     const std::size_t allowance = kWorkPerPart + kWorkPerMember * problem.members.size();
-    const Selection part = search_briefly(std::move(problem.knapsack), allowance, pacer);
-    cut_around(order, top, problem.members, part.best, cut);
+    part.taken.add(search_briefly(std::move(part.open), allowance, pacer).best);
+    cut_around(order, top, problem.members, part.taken, cut);
   }
 }
 

@@ -35,10 +35,18 @@ void cut_around(const Preorder& order, Index top, const std::vector<Index>& memb
 // The weight of each subtree.
 std::vector<std::int64_t> subtree_weights(const Forest& forest);
 
+// Where a part is to end on one path down from its top: the last node in it, and the first below.
+struct Stretch {
+  Index last = kNone;
+  Index below = kNone;
+};
+
 // Improves a partition from the roots down, by the best parts if `estimates` were the least cuts.
 // Where it is stopped, the subtrees that it has not reached keep their cuts, so `cut` is always a
-// partition. Each knapsack gets work in proportion to its size.
+// partition. Each knapsack gets work in proportion to its size. `stretches` has one for each top,
+// or is empty; they spare the knapsacks their long branches, and must fit.
 void cut_by_estimates(const Preorder& order, std::int64_t capacity,
-                      std::vector<std::int64_t> estimates, Cut& cut, Pacer& pacer);
+                      std::vector<std::int64_t> estimates, const std::vector<Stretch>& stretches,
+                      Cut& cut, Pacer& pacer);
 
 }  // namespace addsup::trees

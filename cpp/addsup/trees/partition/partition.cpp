@@ -105,12 +105,16 @@ class Solver {
   void relax(Pacer& first) {
     PriceGrid prices = first_prices(order_.nodes, answer_.cut);
     int rounds = 0;
+    std::size_t left = Pacer::kUnlimited;
     for (Pacer* pacer = &first;; pacer = &pacer_) {
       const std::size_t start = pacer->work();
       std::vector<std::uint8_t> uncut;
       {
         PathRelaxation relaxation(reduced(), capacity_, answer_.cut, prices, *pacer);
-        follow(relaxation.least_cuts(), *pacer);
+        // The relaxation's own stretches are best unless a side branch is long, so every other
+        // round leaves the choice to the knapsacks.
+        follow(relaxation.least_cuts(),
+               rounds % 2 == 0 ? relaxation.stretches() : std::vector<Stretch>(), *pacer);
         if (close_enough() || method_ != Method::automatic) return;
         uncut = relaxation.uncut_edges(answer_.cut);
         prices = relaxation.finer_prices();
@@ -118,16 +122,17 @@ class Solver {
       const std::size_t round = pacer->work() - start;
       pacer_.begin_stage(0.1);
       contract_edges(std::move(uncut));
-      // The next round costs less than this one: it has more prices, but far fewer places.
-      if (++rounds == kMostRounds ||
-          knapsack_work(reduced().nodes, capacity_, pacer_) < round / 2) {
+      // Another round costs about as much, and pays only while they cut the exact algorithm's work.
+      const std::size_t before =
+          std::exchange(left, knapsack_work(reduced().nodes, capacity_, pacer_));
+      if (++rounds == kMostRounds || left < 2 * round || (rounds > 2 && left > before - before / 4))
         return;
-      }
     }
   }
 
   // Takes the bound, and the partition that the bounds on the subtrees suggest.
-  void follow(std::vector<std::int64_t> least_cuts, Pacer& pacer) {
+  void follow(std::vector<std::int64_t> least_cuts, const std::vector<Stretch>& stretches,
+              Pacer& pacer) {
     const Forest& forest = reduced().nodes;
     std::int64_t bound = 0;
     Cut cut(forest.size());
@@ -137,8 +142,9 @@ class Solver {
     }
     answer_.bound = std::max(answer_.bound, bound);
     if (close_enough()) return;
-    const Stop stop = until_stopped(
-        [&] { cut_by_estimates(reduced(), capacity_, std::move(least_cuts), cut, pacer); });
+    const Stop stop = until_stopped([&] {
+      cut_by_estimates(reduced(), capacity_, std::move(least_cuts), stretches, cut, pacer);
+    });
     offer(cut);
     if (stop != Stop::none) throw Stopped(stop);
   }

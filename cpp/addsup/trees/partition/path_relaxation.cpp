@@ -7,7 +7,6 @@
 #include <cmath>
 
 #include "addsup/trees/partition/monge.hpp"
-#include "addsup/trees/partition/part.hpp"
 
 namespace addsup::trees {
 namespace {
@@ -16,6 +15,11 @@ namespace {
 // makes the capacity cost more than 2^60. No sum below, kUnreachable included, then passes 2^63.
 constexpr int kCostBits = 59;
 constexpr std::int64_t kDearestCapacity = std::int64_t{1} << 60;
+
+// Pricing a branch errs by up to a few of its nodes, so a path goes on while it has more below it.
+constexpr Index kLeastPathSubtree = 16;
+// Each path that starts beside another costs a scan of that one, so a part gets only a few.
+constexpr std::int64_t kBranchesPerPart = 8;
 
 int bit_width(Int128 number) {
   const auto high = static_cast<std::uint64_t>(number >> 64);
@@ -54,9 +58,13 @@ PathRelaxation::PathRelaxation(const Preorder& order, std::int64_t capacity, std
 
 void PathRelaxation::find_paths() {
   const std::vector<std::int64_t> weights = subtree_weights(forest_);
+  const auto is_large = [this](Index v) { return order_.end[v] - v >= kLeastPathSubtree; };
   place_of_.assign(forest_.size(), kNone);
   for (Index head = 0; head < count(forest_); ++head) {
-    if (weights[head] <= capacity_ || place_of_[head] != kNone) continue;
+    const Index parent = forest_[head].parent;
+    const bool long_branch = parent != kNone && place_of_[parent] != kNone && is_large(head) &&
+                             weights[head] > capacity_ / kBranchesPerPart;
+    if (place_of_[head] != kNone || (weights[head] <= capacity_ && !long_branch)) continue;
     const Index first = count(places_);
     std::int64_t weight = 0;
     for (Index v = head; v != kNone;) {
@@ -66,7 +74,8 @@ void PathRelaxation::find_paths() {
       Index next = kNone;
       for (Index child = v + 1; child < order_.end[v]; child = order_.end[child]) {
         pacer_.spend();
-        if (weights[child] > (next == kNone ? capacity_ : weights[next])) next = child;
+        if (weights[child] <= capacity_ && !is_large(child)) continue;
+        if (next == kNone || weights[child] > weights[next]) next = child;
       }
       v = next;
     }
@@ -162,7 +171,7 @@ void PathRelaxation::lower_to_stretch(Row row, std::int64_t cost, Index top, Ind
 }
 
 void PathRelaxation::go_up() {
-  // The sums over the children so far of the light nodes that are unfinished: O(log n) of them.
+  // The sums over the children so far of the unfinished nodes off the paths: O(log n) of them.
   const std::size_t size = prices_.size();
   std::vector<Index> unfinished;
   std::vector<std::int64_t> sums;
@@ -213,6 +222,7 @@ void PathRelaxation::go_up(Index path) {
         assert(j != kNone);
         Place& place = places_[last - i];
         place.inside = total;
+        place.bottom = last - j;
         place.price = part_cost(last - i, last - j).price;
         return total + edge(place.node);
       });
@@ -233,6 +243,15 @@ std::vector<std::int64_t> PathRelaxation::least_cuts() const {
         value_shift_ >= 0 ? -(-place.inside >> value_shift_) : place.inside << -value_shift_;
   }
   return least;
+}
+
+std::vector<Stretch> PathRelaxation::stretches() const {
+  std::vector<Stretch> stretches(forest_.size());
+  for (const Place& place : places_) {
+    if (place.node == kNone) continue;
+    stretches[place.node] = {places_[place.bottom - 1].node, places_[place.bottom].node};
+  }
+  return stretches;
 }
 
 // The part above the head has a top at or above the head's parent and a bottom below it. At one

@@ -1,9 +1,9 @@
 // Lower bounds for partitions whose parts are large, where frontiers would be too long.
 //
-// Call a node heavy if its subtree does not fit whole. The heavy nodes are split into paths, each
-// going on to its heaviest child, and all other children are side branches. The relaxation decides
-// exactly where the paths are cut, and relaxes only which side nodes a part keeps. At a price p for
-// weight, a side branch c costs
+// The large subtrees, among them all that do not fit whole, are split into paths. Each goes on to
+// its heaviest child, and the other children are its side branches. The relaxation decides exactly
+// where the paths are cut, and relaxes only which side nodes a part keeps. At a price p for weight,
+// a side branch c costs
 //
 //   side(c, p) = min(edge(c) + P*(c), p * weight(c) + the sum of side(., p) over its children),
 //
@@ -25,7 +25,7 @@
 #include <vector>
 
 #include "addsup/trees/footprint.hpp"
-#include "addsup/trees/forest.hpp"
+#include "addsup/trees/partition/part.hpp"
 
 namespace addsup::trees {
 
@@ -45,6 +45,9 @@ class PathRelaxation {
   // At most P*(v), for each node.
   [[nodiscard]] std::vector<std::int64_t> least_cuts() const;
 
+  // The stretch that gave each node on a path that bound.
+  [[nodiscard]] std::vector<Stretch> stretches() const;
+
   // Flags edges that no partition of a cut below `known` has. Call it once.
   std::vector<std::uint8_t> uncut_edges(std::int64_t known);
 
@@ -60,6 +63,7 @@ class PathRelaxation {
     std::int64_t scaled_weight = 0;  // the same in fixed point
     std::int64_t inside = 0;         // the cut below it, without its own edge
     std::int64_t outside = 0;        // the cut everywhere else, with its own edge
+    Index bottom = 0;                // the place at which the part below it ends
     Index price = 0;                 // at which the part below it was bounded
   };
 
@@ -103,7 +107,7 @@ class PathRelaxation {
   int value_shift_ = 0;   // to the left
   int weight_shift_ = 0;  // to the right
   std::vector<std::int64_t> prices_;
-  std::vector<Index> place_of_;  // above each heavy node; kNone for the others
+  std::vector<Index> place_of_;  // above each node on a path; kNone for the others
   std::vector<Place> places_;
   std::vector<Path> paths_;  // in the preorder of their heads
   std::vector<std::int64_t> table_;

@@ -14,7 +14,7 @@ namespace {
 // their working sets, and a few units an item.
 constexpr std::size_t kWorkBeforeBranching = 4096;
 
-// A core that whose next loss is this share of the gap usually ends sooner than the cardinality
+// A core whose next loss is this share of the gap usually ends sooner than the cardinality
 // bounds are found.
 constexpr double kPromising = 1.0 / 16;
 
