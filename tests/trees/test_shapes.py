@@ -61,19 +61,19 @@ def test_values_computed_as_floats_are_not_searched_for_their_noise():
     assert found.value == pytest.approx(exact.value / 1000, rel=1e-14)
 
 
-def backup(n, seed, folder_sizes, scale):
+def backup(n, seed, folder_sizes, scale, header=0):
     rng = np.random.default_rng(seed)
     folders = n // 10
     parent = np.append(make_tree("random", folders, rng), rng.integers(0, folders, n - folders))
     size = np.rint(rng.lognormal(scale, 2, n)).astype(np.int64) + 1
     size[:folders] = rng.choice(folder_sizes, folders)
-    return parent, size, size * (np.arange(n) >= folders), int(size.sum() // 4)
+    return parent, size + header, size * (np.arange(n) >= folders), int(size.sum() // 4)
 
 
 @pytest.mark.parametrize("folder_sizes", [[64], [64, 128, 192], range(10, 100)])
 def test_backups_match_the_full_table(folder_sizes):
     for seed in range(6):
-        parent, *rest = problem = backup(1000, seed, folder_sizes, scale=3)
+        parent, *rest = problem = backup(1000, seed, folder_sizes, scale=3, header=seed % 2 * 8)
         found = tree_knapsack(*problem)
         check_selection(found, parent, [True] * 1000, *rest)
         assert (found.value, found.optimal) == (

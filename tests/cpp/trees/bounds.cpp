@@ -74,16 +74,16 @@ TEST_CASE("the overhead bound is valid, and often below the relaxation's") {
   for (int round = 0; round < 150; ++round) {
     Knapsack problem = sample(random, 40, 2 + round % 40, 60, round % 3);
     for (TreeNode& node : problem.nodes) {
-      node.value = random() % 4 != 0 ? 3 * node.weight : round % 2 * node.value / 20;
+      node.value = random() % 4 != 0 ? 3 * node.weight - (round % 5 == 0 ? 6 : 0)
+                                     : round % 2 * node.value / 20;
     }
     const std::int64_t most = left_right(problem, 0, {}, pacer).value().value;
     const std::int64_t relaxed = relax(problem, pacer).bound();
     const OverheadBound found = overhead_bound(problem, relaxed, most / 2, 1 << 20, pacer);
     CHECK(found.bound >= most);
     tighter += static_cast<int>(found.bound < relaxed);
-    for (const auto& start : found.starts) {
-      CHECK(is_closed(problem.nodes, {start.begin(), start.end()}));
-    }
+    if (found.fullest.empty()) continue;
+    CHECK(is_closed(problem.nodes, {found.fullest.begin(), found.fullest.end()}));
   }
   CHECK(tighter >= 10);
 }

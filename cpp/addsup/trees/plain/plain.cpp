@@ -27,6 +27,14 @@ std::int64_t common_divisor(std::span<const Item> items, std::int64_t Item::* fi
   return std::max<std::int64_t>(unit, 1);
 }
 
+// With small weights the lists soon hold nearly every weight in their range, and a sweep's arrays
+// then do the same work many times faster. This is about when, with the passes over the items.
+std::size_t work_to_fill_lists(const Items& items) {
+  const auto weight =
+      static_cast<std::size_t>(std::min<std::int64_t>(items.largest.weight, 1LL << 40));
+  return 2 * kWorkBeforeBranching + 24 * (weight + items.size());
+}
+
 // The set's items are the positions below `size` that are not `decided`.
 Choice choice_of(const ItemSet& set, const std::vector<Index>& decided, std::size_t size) {
   Choice choice{std::vector<Index>(set.count + 1), set.weight, set.value};
@@ -60,6 +68,7 @@ class PlainSearch {
     bool more = advance(whole, kWorkBeforeBranching + items_.size() / 4);
     // While there are items of no loss to fill the capacity with, their number does not matter.
     while (more && whole.next_loss() == 0) more = advance(whole, 1);
+    // A promising core may cost about as much as branching would.
     if (more && whole.next_loss() >= kPromising * whole.gap_to(target())) {
       more = advance(whole, 8 * (kWorkBeforeBranching + items_.size()));
     }
@@ -104,6 +113,7 @@ class PlainSearch {
   }
 
   // Either the whole or its branches may be far the faster, and the first to end has the proof.
+  // The side with the narrower gap nearly always wins, so the other gets only a small share.
   void share_work(ExpandingCore& whole) {
     for (std::size_t turn = kWorkBeforeBranching + 4 * items_.size(); bound_ >= target();
          turn += turn / 2) {
@@ -182,6 +192,7 @@ PlainAnswer solve_plain(std::span<const std::int64_t> weight, std::span<const st
   }
   goal.outside += weightless.value;
 
+  allowance = std::min(allowance, work_to_fill_lists(items));
   PlainSearch search(items, capacity, goal, pacer);
   PlainAnswer answer;
   Selection& selection = answer.selection;

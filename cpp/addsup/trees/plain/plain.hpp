@@ -29,8 +29,8 @@ struct PlainAnswer {
 // About what a failed attempt may cost without being noticed beside the general search.
 std::size_t plain_allowance(std::size_t items);
 
-// Gives up, unfinished, after `allowance` units of work or at a limit. Weights and values are as
-// in a forest, and the capacity is not negative.
+// Gives up, unfinished, at a limit, or after `allowance` units of work or fewer. Weights and values
+// are as in a forest, and the capacity is not negative.
 PlainAnswer solve_plain(std::span<const std::int64_t> weight, std::span<const std::int64_t> value,
                         std::int64_t capacity, PlainGoal goal, std::size_t allowance, Pacer& pacer);
 

@@ -1,7 +1,8 @@
 // A bound for trees in which most nodes earn at the same rate, and some cost weight for less: files
 // that are worth their size, in folders that take space and are worth nothing.
 //
-// With r the best rate of any node, a node's overhead is r * weight - value. The relaxation takes a
+// With r that rate, a node's overhead is r * weight - value. Files may have one too: a header.
+// The relaxation takes a
 // fraction of a folder, and so of its overhead, while no reduced cost is large enough to fix a
 // node. But for any L, a set that fits is worth
 //   at most r * capacity - L, if its overhead is L or more;
@@ -20,8 +21,9 @@ namespace addsup::trees {
 
 struct OverheadBound {
   std::int64_t bound = 0;
-  // Flags for the closed sets that met the two terms. An exchange may bring one up to the bound.
-  std::vector<std::vector<std::uint8_t>> starts;
+  // Flags for a closed set of the least overhead that fills the capacity, or none. It may be too
+  // heavy; an exchange can often trim it to the bound.
+  std::vector<std::uint8_t> fullest;
 };
 
 // Lowers `bound`, as far as it helps to decide whether a set is worth `target`. Each knapsack gets

@@ -206,9 +206,9 @@ Selection search(Knapsack problem, SearchStart start, Pacer& pacer) {
   return Search(std::move(problem), std::move(start), true, pacer).run(Pacer::kUnlimited);
 }
 
-Selection search_briefly(Knapsack problem, std::size_t allowance, Pacer& pacer) {
-  Selection found =
-      pacer.muted([&] { return Search(std::move(problem), {}, false, pacer).run(allowance); });
+Selection search_briefly(Knapsack problem, std::size_t allowance, Pacer& pacer, SearchStart start) {
+  Selection found = pacer.muted(
+      [&] { return Search(std::move(problem), std::move(start), false, pacer).run(allowance); });
   if (found.stop == Stop::time) throw Stopped(Stop::time);
   return found;
 }

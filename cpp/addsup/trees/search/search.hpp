@@ -25,6 +25,7 @@ Selection search(Knapsack problem, SearchStart start, Pacer& pacer);
 // For bounds and heuristics: an exact search that reports no progress, and returns what it has
 // after `allowance` units of work. It does without the bounds that would call it in turn. The time
 // limit is not its to catch.
-Selection search_briefly(Knapsack problem, std::size_t allowance, Pacer& pacer);
+Selection search_briefly(Knapsack problem, std::size_t allowance, Pacer& pacer,
+                         SearchStart start = {});
 
 }  // namespace addsup::trees

@@ -78,15 +78,20 @@ void Subproblem::improve(const std::vector<std::uint8_t>& start, std::size_t all
 
 void Subproblem::strengthen() {
   strengthened_at_ = core_work_;
-  // On a plain problem, less than the first attempt had would only repeat it.
-  if (!is_plain() || core_work_ > plain_allowance(size())) improve(rounded_.taken, core_work_);
+  // On a plain problem, less than the first attempt had would only repeat it. Its units of work
+  // take about three times as long as a sweep's.
+  if (!is_plain()) {
+    improve(rounded_.taken, core_work_);
+  } else if (core_work_ / 3 > plain_allowance(size())) {
+    improve(rounded_.taken, core_work_ / 3);
+  }
   if (!side_bounds_ || bound_ < incumbent_.target()) return;
   const std::size_t allowance = 4 * core_work_ + kSideSearchWork * size();
   const std::int64_t taken = problem_.taken.value;
   const OverheadBound overhead =
       overhead_bound(problem_.open, bound_ - taken, open_target(), allowance, pacer_);
   bound_ = taken + overhead.bound;
-  for (const std::vector<std::uint8_t>& start : overhead.starts) improve(start, allowance);
+  if (!overhead.fullest.empty()) improve(overhead.fullest, allowance);
   if (bound_ < incumbent_.target()) return;
   const Counted counted = count_nodes(problem_.open, relaxation_, open_target(), allowance, pacer_);
   incumbent_.prune(incumbent_.target() - 1);
