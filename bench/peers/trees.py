@@ -97,11 +97,11 @@ def knapsack_or_tools(seed: int) -> Rows:
     for kind in CLASSES:
         items = class_knapsack(kind, 1000, 1000, seed)
         ours, found = proved(partial(addsup.knapsack, *items))
-        theirs, optima, others = or_tools(items, 0.5)
+        theirs, optima, others = or_tools(items, 0.2)
         check_set(found, None, items)
         assert set(optima) <= {found.value}
         assert 0 < max(optima + others) <= found.value
-        yield Ratio(f"knapsack, {kind}", "OR-Tools' fastest, stopped at 0.5 s", ours, theirs, 2)
+        yield Ratio(f"knapsack, {kind}", "OR-Tools' fastest, stopped at 0.2 s", ours, theirs, 2)
 
 
 def knapsack_classes(seed: int) -> Rows:
