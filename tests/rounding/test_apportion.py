@@ -107,7 +107,7 @@ def test_negative_weights():
             expected = largest_remainders([Fraction(total * w, sum(weights)) for w in weights])
             assert addsup.split(total, np.array(weights) / 10).tolist() == expected
             assert addsup.split(total, weights, maximum=10**6).tolist() == expected
-    assert addsup.split(100, [8, 4, -2], maximum=[70, np.inf, np.nan]).tolist() == [70, 60, -30]
+    assert addsup.split(100, [8, 4, -2], maximum=[70, np.inf, None]).tolist() == [70, 60, -30]
     assert addsup.split(100, [8, 4, -2], minimum=-8).tolist() == [72, 36, -8]
     with pytest.raises(addsup.InfeasibleError, match="add up to zero"):
         addsup.split(5, [0.1, 0.2, -0.3])

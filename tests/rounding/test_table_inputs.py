@@ -117,6 +117,17 @@ def test_a_multiindex_gives_the_groups():
     )
 
 
+def test_many_labels_group_as_a_few_do():
+    rng = np.random.default_rng(0)
+    x, codes = rng.random((300, 2)), rng.integers(0, 9, (300, 2))
+    with_gaps = np.where(codes == 0, np.nan, codes)
+    for labels in codes[:, 0] - 4, with_gaps[:, 0], codes[:, 0].astype(str), with_gaps:
+        as_objects = round_table(x, row_groups=labels.astype(object))
+        table = round_table(x, row_groups=labels)
+        assert table == as_objects
+        assert list(table.subtotals) == list(as_objects.subtotals)
+
+
 def test_a_multiindex_on_both_axes():
     index = pd.MultiIndex.from_product([[0, 1], [0, 1]])
     frame = pd.DataFrame(np.full((4, 4), 0.5), index, index)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -33,7 +34,7 @@ class Cells(NamedTuple):
     amounts: Array
     empty: Mask | None
     kind: Kind
-    relative_noise: Fraction
+    relative_noise: float
     labels: Labels
     places: int | None = None  # the amounts are counts of this decimal place, and 0 where empty
 
@@ -41,7 +42,7 @@ class Cells(NamedTuple):
     def read(cls, x: object, name: str, ndim: int | None, *, nan: bool = True) -> Cells:
         """Check an argument, and find its empty cells."""
         data = read(x, name)
-        noise = Fraction(LONG_FITS.rate(data.values) or LONG_FITS.double)
+        noise = LONG_FITS.rate(data.values) or LONG_FITS.double
         if data.places is not None and (nan or data.nulls is None):
             counts = data.values if data.nulls is None else np.where(data.nulls, 0, data.values)
             counts = as_amounts(counts, name, ndim)
@@ -74,7 +75,8 @@ class Cells(NamedTuple):
 
     def noise_rate(self, grid: Grid) -> float:
         """Return the steps of noise in a float of magnitude 1."""
-        return float(min(self.relative_noise / grid.step, Fraction(10**300)))
+        step, one = grid.step.as_integer_ratio()
+        return self.relative_noise * (min(one, step << 1000) / step)  # short of overflow
 
     def noise(self, grid: Grid, steps: Steps) -> core.Noise:
         """Return why a total of these cells may miss the multiple that was meant."""
@@ -97,6 +99,11 @@ class Cells(NamedTuple):
         return self.labels.attach(self.fill(grid, counts))
 
 
+@functools.lru_cache(64)
+def _power_of_ten(exponent: int) -> Fraction:
+    return Fraction(10) ** exponent
+
+
 def read_grid(decimals: object, step: object, kind: Kind, *, divided: bool = False) -> Grid:
     """Return the multiples to round to, for amounts of this kind.
 
@@ -108,7 +115,7 @@ def read_grid(decimals: object, step: object, kind: Kind, *, divided: bool = Fal
             raise LimitError(
                 f"decimals must lie between -{_MOST_DECIMALS:,} and {_MOST_DECIMALS:,}"
             )
-        size, places, step_kind = Fraction(10) ** -decimals, 0, None
+        size, places, step_kind = _power_of_ten(-decimals), 0, None
     elif decimals:
         raise ValueError("give decimals or step, not both")
     else:
@@ -134,7 +141,7 @@ def count_totals(totals: Cells, grid: Grid, name: Callable[[int], str]) -> Array
     floats, rate = totals.floats(), totals.noise_rate(grid)
     if totals.kind == "float" and rate:
         # A sum that cancels to almost nothing keeps the noise of its larger parts.
-        floats = np.maximum(np.abs(floats), float(totals.relative_noise) / rate)
+        floats = np.maximum(np.abs(floats), totals.relative_noise / rate)
     for k in np.flatnonzero(steps.remainder).tolist():
         rest, is_multiple = core.add_remainders(
             core.Remainders(steps.remainder[k : k + 1], one),

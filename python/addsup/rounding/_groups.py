@@ -33,7 +33,8 @@ class Groups(NamedTuple):
         ):
             raise TypeError(f"{name} must list a label, or a tuple of labels, for each line")
         keys = read_row_keys(given, name, labels, size, noun)
-        if any(column.values.dtype.kind == "O" for column in keys.columns):
+        # Numbering the labels in NumPy first pays from a few hundred of them.
+        if size < 256 or any(column.values.dtype.kind == "O" for column in keys.columns):
             return _of_paths(keys, name)
         codes, first = number_rows(keys)
         distinct = keys._replace(labels=Labels()).take(first)

@@ -77,7 +77,7 @@ def split(
         Make the shares multiples of this instead.
     minimum, maximum : number, array_like, dict or pandas.Series, optional
         Bounds for every share, or for each. A share that would pass one is held there, and the
-        others divide the rest in proportion. NaN, an infinity or a label left out is no bound.
+        others divide the rest in proportion. None, NaN or a label left out is no bound.
     method : {"hamilton", "sainte-lague", "dhondt", "huntington-hill"}, default "hamilton"
         The last three are the divisor methods, which round every share at one common rate: to
         nearest (Webster), down (Jefferson), or at the geometric mean of its neighbours.
@@ -160,6 +160,10 @@ def _read_bound(given: object, name: str, cells: Cells, grid: Grid) -> tuple[Arr
     """Return a bound on each share in whole steps, rounded inward, and where there is one."""
     size, lower = len(cells.amounts), name == "minimum"
     data = read(np.nan if given is None else given, name)
+    if data.values.dtype.kind == "O":
+        data = data._replace(
+            values=np.where(np.equal(data.values, np.array(None)), np.nan, data.values)
+        )
     shared = Pairing()
     shared.add(Data(cells.amounts, labels=cells.labels), "weights")
     values = as_real(shared.add_some(data, name, np.ones(size, bool), np.nan).as_printed(), name)

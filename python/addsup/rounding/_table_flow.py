@@ -64,10 +64,9 @@ def _add_up(counts: Array, groups: Groups) -> Array:
 
     if groups.keys:
         add(groups.group_of, counts)
-        by_depth = np.split(
-            core.key_order(groups.depth_of), np.cumsum(np.bincount(groups.depth_of))
-        )
-        for level in reversed(by_depth[1:-1]):
+        order, ends = core.key_order(groups.depth_of), np.bincount(groups.depth_of).cumsum()
+        for depth in range(len(ends) - 1, 0, -1):
+            level = order[ends[depth - 1] : ends[depth]]
             add(groups.parent_of[level], lines[level])
     else:
         lines[0] = counts.sum(axis=0)
