@@ -2,6 +2,7 @@
 #include "addsup/rounding/sums/sums.hpp"
 
 #include <algorithm>
+#include <memory>
 #include <utility>
 
 #include "addsup/rounding/paced.hpp"
@@ -53,7 +54,7 @@ class Solver {
     cost_unit_ = system_.cost_unit(pacer_);
     pacer_.report(1, 3);
 
-    search_.emplace(
+    search_ = std::make_unique<LocalSearch>(
         system_, prices,
         start ? *start : ups_where([&](std::size_t i) { return prices.reduced[i] < 0; }), pacer_);
     search_->keep_sums(kPolish + 4 * terms, LocalSearch::kGentleRise);
@@ -122,7 +123,7 @@ class Solver {
   RoundedSystem& answer_;
   Pacer pacer_;
   std::int64_t cost_unit_ = 1;
-  std::optional<LocalSearch> search_;
+  std::unique_ptr<LocalSearch> search_;
 };
 
 }  // namespace

@@ -52,9 +52,10 @@ class Filter {
     const bool is_clear = std::abs(totals.rest - miss) < 0.5 - Tolerance::kWidest - doubt &&
                           std::abs(total) > 2 * doubt;
     // Evenly spread remainders put twice the amounts that are needed in the first band.
-    for (double band = (2 * std::abs(miss) + 16) / count + 4 * doubt; is_clear && band < 0.25;
-         band *= 8) {
+    double band = (2 * std::abs(miss) + 16) / count + 4 * doubt;
+    while (is_clear && band < 0.25) {
       if (settle_band(band, doubt, static_cast<std::int64_t>(miss), total < 0)) return true;
+      band *= 8;
     }
     settle_all();
     return true;
