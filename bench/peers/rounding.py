@@ -235,10 +235,11 @@ def two_way_growth(seed: int) -> Rows:
 def ten_million(seed: int) -> Rows:
     """10^7 figures as a vector, a square, a cube and in two orders, one run each."""
     x, order = ledger(215**3, seed)
+    cube = rounding_margins.counts((215, 215, 215), seed)
     calls = {
         "round_vector": lambda: addsup.round_vector(x),
         "round_table, 3152 x 3152": lambda: addsup.round_table(x[: 3152**2].reshape(3152, -1)),
-        "round_table, 215 x 215 x 215": lambda: addsup.round_table(x.reshape(215, 215, 215)),
+        "round_table, 215 x 215 x 215": lambda: addsup.round_table(cube, step=5),
         "round_two_way": lambda: addsup.round_two_way(x, order),
     }
     for name, call in calls.items():

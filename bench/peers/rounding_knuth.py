@@ -5,6 +5,7 @@ this gives the time of the whole public call.
 """
 
 import argparse
+import functools
 import math
 import time
 from typing import NamedTuple
@@ -45,6 +46,7 @@ def draw(n: int, m: int, rng: np.random.Generator) -> tuple[NDArray[np.int64], i
             return units, step
 
 
+@functools.cache
 def sample(n: int, m: int, runs: int, seed: int) -> Sample:
     """Round so many random instances."""
     rng = np.random.default_rng([seed, n, m])

@@ -26,10 +26,10 @@ def counts(shape: tuple[int, ...], seed: int) -> Integers:
 
 
 def margins(shape: tuple[int, ...]) -> sparse.csr_array:
-    """A row for each total of each margin. HiGHS is far quicker with the lines first."""
+    """A row for each total of each margin. Of three orders tried, HiGHS is quickest on this."""
     choices = itertools.product(*([np.ones((1, n)), sparse.eye_array(n)] for n in shape))
     rows = [sparse.kron(sparse.kron(a, b), c) for a, b, c in choices]
-    return sparse.csr_array(sparse.vstack(sorted(rows[:-1], key=lambda part: -part.shape[0])))
+    return sparse.csr_array(sparse.vstack(sorted(rows[-2::-1], key=lambda part: -part.shape[0])))
 
 
 def missed(values: Integers, x: Integers) -> int:
