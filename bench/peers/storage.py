@@ -137,9 +137,9 @@ def beside_highs(work: str, given: Keywords, target: float | None) -> Rows:
 def convex_year(seed: int) -> Rows:
     """schedule_storage, a year of positive hourly prices, capacity 4 to 2,000 hours."""
     price = hourly_prices(YEAR, seed)
-    for capacity in 4, 100, 2000:
+    for capacity, target in (4, 20), (100, None), (2000, 200):
         calls = ours(store(price, capacity)), fltoptim_call(price, capacity, 0.95)
-        yield compare(f"capacity {capacity:,}", "FLToptim", *calls, same_cost)
+        yield compare(f"capacity {capacity:,}", "FLToptim", *calls, same_cost, target)
 
 
 def market_years(_seed: int) -> Rows:

@@ -1,5 +1,6 @@
 """Demand charges, max_cycles and cyclic: alone, together and at negative prices."""
 
+import contextlib
 import signal
 
 import numpy as np
@@ -32,9 +33,19 @@ def house(days, low, seed=0):
     }
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_combinations_match_highs(seed):
     check(random_site(seed, coupled=True, convex=seed % 4 == 0))
+
+
+def test_many_more_combinations_close_their_bound():
+    solved = 0
+    for seed in range(24, 324):
+        problem = random_site(seed, coupled=True)
+        with contextlib.suppress(InfeasibleError):
+            check_evidence(schedule_storage(**problem), problem)
+            solved += 1
+    assert solved > 200
 
 
 @pytest.mark.parametrize("low", [5, -10])

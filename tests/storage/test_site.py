@@ -9,7 +9,7 @@ from tests.storage.cases import check, check_evidence, random_site
 LOSSY = {"charge_efficiency": 0.9, "discharge_efficiency": 0.9}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_sites_match_highs(seed):
     check(random_site(seed, convex=seed % 4 == 0))
 

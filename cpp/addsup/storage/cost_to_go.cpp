@@ -46,12 +46,13 @@ void CostToGo::add_shortfall(double target, double cost) {
   std::vector<Segment>& segments = envelope_.segments;
   sorted_.lower_up_to(std::max(position - envelope_length_, before), fall, pacer_);
   double left = position - before;
-  for (auto at = segments.begin(); at != segments.end() && left > 0; left -= at++->length) {
+  for (auto at = segments.begin(); at != segments.end() && left > 0; ++at) {
     if (left < at->length) {
       at->length -= left;
       at = segments.insert(at, {left, at->slope});
     }
     at->slope -= fall;
+    left -= at->length;
   }
   settle();
 }

@@ -10,6 +10,8 @@
 #include <random>
 #include <vector>
 
+#include "addsup/storage/draft.hpp"
+
 namespace addsup::storage {
 namespace {
 
@@ -36,8 +38,8 @@ struct Case {
   }
   Case(const Case&) = delete;
 
-  [[nodiscard]] double bill(std::size_t t, double grid) const {
-    return grid * (grid > 0 ? price[t] : sell_price[t]);
+  [[nodiscard]] double bill(std::size_t t, double flow) const {
+    return flow * (flow > 0 ? price[t] : sell_price[t]);
   }
 
   [[nodiscard]] double best_profit() const {
@@ -95,6 +97,69 @@ TEST_CASE("a search short of memory brackets the best") {
     stopped += outcome.optimal ? 0 : 1;
   }
   CHECK(stopped > 10);
+}
+
+TEST_CASE("a demand charge costs no more than the best whole import limit") {
+  for (unsigned seed = 0; seed < 60; ++seed) {
+    CAPTURE(seed);
+    Case test(seed, false);
+    const double rate = 1 + seed % 7 * 9;
+    Budget budget;
+    double least = kInfinity;
+    for (const double limit : {0, 1, 2, 3, 4, 5, 6, 7, 8}) {
+      Problem limited = test.problem;
+      limited.import_limit = {&limit};
+      if (!Levels::if_feasible(limited, budget)) continue;
+      least = std::min(least, schedule(limited, test.plan(), {}, budget).bill + rate * limit);
+    }
+    test.problem.demand_charge = {&rate};
+    const Outcome outcome = schedule(test.problem, test.plan(), {}, budget);
+    double bill = rate * std::max(std::ranges::max(test.grid), 0.0);
+    for (std::size_t t = 0; t < test.steps; ++t) bill += test.bill(t, test.grid[t]);
+    CHECK(outcome.optimal);
+    CHECK(outcome.bill == doctest::Approx(bill));
+    CHECK(outcome.bill <= least + 1e-7);
+  }
+}
+
+TEST_CASE("every option at once keeps its constraints and closes its bound") {
+  for (unsigned seed = 1; seed < 40; ++seed) {
+    CAPTURE(seed);
+    Case test(seed, false);
+    Problem& problem = test.problem;
+    problem.steps = std::min<std::size_t>(test.steps, 10);
+    std::vector<double> curtailed(test.steps);
+    const std::vector<double> period{0, 0, 0, 1, 1, 1, 1, 2, 2, 2};
+    const double three = 3;
+    problem.solar = problem.target = problem.shortfall_cost = problem.demand_charge = {&three};
+    problem.demand_period = Series::of(period);
+    problem.max_cycles = 0.05;
+    problem.cyclic = true;
+    problem.early = seed % 2 == 0;
+    problem.simultaneous = seed % 3 == 0;
+    Plan plan = test.plan();
+    plan.curtailed = curtailed;
+    Budget budget;
+    const Outcome outcome = schedule(problem, slice(plan, 0, problem.steps), {}, budget);
+    CHECK(outcome.optimal);
+    CHECK(outcome.bound == doctest::Approx(outcome.profit).epsilon(1e-9));
+    CHECK(outcome.cycles <= 0.05 + 1e-12);
+    CHECK(outcome.initial == test.level[problem.steps - 1]);
+  }
+}
+
+TEST_CASE("a backtest on the true prices with a whole horizon earns the best") {
+  for (unsigned seed = 0; seed < 30; ++seed) {
+    Case test(seed, false);
+    test.problem.forecast = test.problem.price;
+    test.problem.sell_forecast = test.problem.sell_price;
+    test.problem.horizon = 150;
+    test.problem.every = 17;
+    test.problem.early = true;
+    Budget budget;
+    CHECK(schedule(test.problem, test.plan(), {}, budget).profit ==
+          doctest::Approx(test.best_profit()).epsilon(1e-11));
+  }
 }
 
 TEST_CASE("threads solve each scenario as a single call does") {

@@ -97,7 +97,7 @@ class DualSimplex {
   [[nodiscard]] std::vector<double> weights() const {
     std::vector<double> weight(master_.cuts.size());
     for (const Row& row : basis_) {
-      if (row.cut != kBound) weight[row.cut] += row.multiplier;
+      if (row.cut != kBound && row.multiplier > kCancelled) weight[row.cut] += row.multiplier;
     }
     for (const auto& group : members_) {
       double total = 0;

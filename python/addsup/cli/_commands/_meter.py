@@ -35,7 +35,7 @@ def read_meter(
         table = with_time_down(open_table(args, [args.load_file], side_options(args)))
         columns = _columns(table, args)
         time = time_columns(table, None, columns["load"])
-        meter = read_series(table, columns["load"], time, args.skip_gaps)
+        meter = read_series(table, columns["load"], time, args.skip_gaps, "reading")
         if meter.seconds is None or meter.hours is None:
             raise ValueError("found no times to join the readings on")
         powers = {
