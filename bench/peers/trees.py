@@ -153,7 +153,8 @@ def highs(problem: Problem, seconds: float, best: int) -> float:
     taken, answer = once(lambda: milp(-value, options=options, **settings))
     if answer.fun is not None:
         assert round(-answer.fun) <= best <= 1e-3 - answer.mip_dual_bound
-    return taken
+    # It can overrun its limit by seconds, which is not to count for us.
+    return min(taken, seconds)
 
 
 def knapsack_table(problem: Problem) -> int:

@@ -17,6 +17,8 @@ namespace {
 // A greedy cut can be several times the least, so the first round of the relaxation is given the
 // time that it needs, up to about 0.1 s, even when the time is up.
 constexpr std::size_t kFirstRoundGrace = std::size_t{1} << 25;
+// About what one round costs, with the knapsacks of its partition.
+constexpr std::size_t kRoundWorkPerNode = 256;
 // Each round doubles the prices. After so many, the grid is no longer what weakens the bound.
 constexpr int kMostRounds = 5;
 
@@ -78,6 +80,13 @@ class Solver {
         first.begin_stage(1);
         if (take(least_cut_if_easy(order_, capacity_, ceilings(1), method_, first), 1)) return;
       }
+      // With few knapsacks to solve, the relaxation is only for when they are stopped.
+      if (method_ == Method::automatic && eps_ == 0 &&
+          knapsack_work(order_.nodes, capacity_, first) <=
+              kRoundWorkPerNode * order_.nodes.size() &&
+          until_stopped([&] { algorithm_a1(1); }) == Stop::none) {
+        return;
+      }
       // The memory that it lacks may still do for the exact algorithms.
       if (until_stopped([&] { relax(first); }) == Stop::time) throw Stopped(Stop::time);
       // A method that was asked for by name is run, whatever the relaxation has proved.
@@ -125,7 +134,8 @@ class Solver {
       // Another round costs about as much, and pays only while they cut the exact algorithm's work.
       const std::size_t before =
           std::exchange(left, knapsack_work(reduced().nodes, capacity_, pacer_));
-      if (++rounds == kMostRounds || left < 2 * round || (rounds > 2 && left > before - before / 4))
+      ++rounds;
+      if (rounds == kMostRounds || left < 2 * round || (rounds > 2 && left > before - before / 4))
         return;
     }
   }

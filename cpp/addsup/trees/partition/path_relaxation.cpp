@@ -110,10 +110,11 @@ void PathRelaxation::choose_prices(const PriceGrid& prices) {
   const std::size_t row_bytes = (places_.size() + paths_.size()) * sizeof(std::int64_t);
   const std::size_t room = std::max<std::size_t>(pacer_.memory_limit() / 2 / (row_bytes + 1), 2);
   const std::size_t stride = (prices.size() + room - 1) / room;
-  const auto dearest = static_cast<double>(kDearestCapacity / ((capacity_ >> weight_shift_) + 2));
+  const std::int64_t dearest = kDearestCapacity / ((capacity_ >> weight_shift_) + 2);
   for (std::size_t k = 0; k < prices.size(); k += stride) {
     const double scaled_price = std::ldexp(prices[k], value_shift_ + weight_shift_);
-    const auto price = static_cast<std::int64_t>(std::min(std::round(scaled_price), dearest));
+    const auto price =
+        static_cast<std::int64_t>(std::min(std::round(scaled_price), static_cast<double>(dearest)));
     if (prices_.empty() || price > prices_.back()) prices_.push_back(price);
   }
   footprint_.add(row_bytes * prices_.size());
