@@ -72,7 +72,7 @@ void Sieve::grow_failures(double spent) {
 }
 
 void Sieve::grow_residues(double spent, std::size_t size) {
-  constexpr double kChoiceSteps = 1 << 15;  // what choose_modulus takes
+  constexpr double kChoiceSteps = 1 << 18;  // so that choose_modulus adds only a few percent
   constexpr double kCellsPerStep = 4;       // updated in the time of one step of search
   if (spent < kChoiceSteps) return;
   if (modulus_.value == 0) modulus_ = choose_modulus(runs_, pacer_);

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,27 +11,21 @@ from addsup._input import Data
 from addsup._types import Array
 
 BITS = 62  # leaves room to add a window as wide as all the amounts
+_INT64 = np.dtype(np.int64)
 
 
-class Ledger(NamedTuple):
-    """Checked amounts. With a `scale` they are whole units already."""
-
-    amounts: Array
-    scale: Scale | None
-
-    @classmethod
-    def read(cls, data: Data) -> Ledger:
-        """Check the amounts. An array that is ready for the core goes through untouched."""
-        array = data.values
-        ready = array.dtype == np.int64 and array.ndim == 1 and array.flags.c_contiguous
-        if ready and array.flags.aligned and data.nulls is None and data.places is None:
-            return cls(array, WHOLE)
-        array, places = as_counts(data, "amounts", 1)
-        if not array.size:
-            return cls(array.astype(np.int64), WHOLE)
-        if places is not None:
-            return cls(array, Scale.of_places(places))
-        return cls(array, WHOLE if array.dtype.kind == "i" else None)
+def read_ledger(data: Data) -> tuple[Array, Scale | None]:
+    """Check the amounts, and return them with their scale if they are whole units already."""
+    array = data.values
+    ready = array.dtype == _INT64 and array.ndim == 1 and array.flags.carray
+    if ready and data.nulls is None and data.places is None:
+        return array, WHOLE
+    array, places = as_counts(data, "amounts", 1)
+    if not array.size:
+        return array.astype(np.int64), WHOLE
+    if places is not None:
+        return array, Scale.of_places(places)
+    return array, WHOLE if array.dtype.kind == "i" else None
 
 
 def read_tolerance(tolerance: object, scale: Scale) -> tuple[int | Fraction, Scale]:

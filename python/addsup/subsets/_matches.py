@@ -17,7 +17,7 @@ from addsup._limits import Limits, Progress
 from addsup._results import Result, brief, result
 from addsup._types import Integers, Number, Numbers
 from addsup.subsets._judge import Judge
-from addsup.subsets._ledger import BITS, Ledger, read_tolerance
+from addsup.subsets._ledger import BITS, read_ledger, read_tolerance
 
 Verdict = Literal["unique", "ambiguous", "impossible", "stopped early"]
 
@@ -128,7 +128,7 @@ def find_subsets(
     """
     limits = Limits(time_limit, memory_limit, progress)
     given = read(amounts, "amounts")
-    array, counted = Ledger.read(given)
+    array, counted = read_ledger(given)
     size = len(array) if max_size is None else min(as_integer(max_size, "max_size", 0), len(array))
     most = _ENDLESS if limit is None else min(as_integer(limit, "limit", 1), _ENDLESS)
     units, scale = array, counted

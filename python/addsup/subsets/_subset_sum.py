@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from addsup._amounts import Bracket, Scale, as_amounts, bracket, from_fraction, to_fraction
+from addsup._amounts import Scale, as_amounts, bracket, from_fraction, to_fraction
 from addsup._amounts.exact import exact_total
 from addsup._arrays import check_lengths, refuse
 from addsup._core import subsets as core
@@ -18,7 +18,7 @@ from addsup._limits import Limits, Progress, Stop, check_eps
 from addsup._selection import Selection
 from addsup._types import Array, Integers, Number, Numbers
 from addsup.subsets._judge import Exact
-from addsup.subsets._ledger import BITS, Ledger
+from addsup.subsets._ledger import BITS, read_ledger
 
 _LARGEST = 2**63 - 1
 _UNLIMITED = _LARGEST
@@ -88,31 +88,32 @@ def subset_sum(
     limits = Limits(time_limit, memory_limit, progress)
     eps = check_eps(eps)
     given = read(amounts, "amounts")
-    array, counted = Ledger.read(given)
+    array, counted = read_ledger(given)
     if eps and (negative := array < 0).any():
         refuse(negative, given.plain().values, "amounts", "eps needs amounts that are not negative")
-    most, labels = None, given.labels.axis(0)
+    most, labels = None, given.labels.rows
     if copies is not None:
         rows = Pairing()
         rows.add(given, "amounts")
-        most, labels = _read_copies(rows.read(copies, "copies"), array), Axis(rows.keys)
+        most, labels = _read_copies(rows.read(copies, "copies"), array), rows.keys
     if counted is None:
         reach, span = _reach(array, target, most) if array.dtype.kind == "f" else (math.inf, 0)
-        both = bracket(array, "amounts", reach=reach, room=span, bits=BITS)
+        array, low, high, scale = bracket(array, "amounts", reach=reach, room=span, bits=BITS)
     else:
-        both = Bracket(array, array, array, counted)
-    room, scale = both.scale.in_units(target, "target")
+        low, high, scale = array, array, counted
+    room, scale = scale.in_units(target, "target")
     if scale.exact:
-        chosen, counts, total, bound, stop = _solve(both.low, room, most, eps, limits)
+        chosen, counts, total, bound, stop = _solve(low, room, most, eps, limits)
         value = scale.amount(total)
         optimal = total == bound
         highest = value if optimal else scale.amount(bound)
     else:
-        best, exact, ceiling = _solve_rounded(*both[:3], scale, room, most, eps, limits)
+        best, exact, ceiling = _solve_rounded(array, low, high, scale, room, most, eps, limits)
         chosen, counts, stop, optimal = best.chosen, best.counts, best.stop, exact == ceiling
         value, highest = (from_fraction(x, scale.kind, scale.places) for x in (exact, ceiling))
     limits.finish(stop)
-    return Selection(chosen, value, value, highest, optimal, counts, labels.pick(chosen))
+    keys = None if labels is None else Axis(labels).pick(chosen)
+    return Selection(chosen, value, value, highest, optimal, counts, keys)
 
 
 def _read_copies(copies: Data, amounts: Array) -> Integers:
