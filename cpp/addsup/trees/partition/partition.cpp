@@ -76,16 +76,13 @@ class Solver {
   Partition run(Pacer& first) && {
     answer_.stop = until_stopped([&] {
       if (answer_.cut == 0) return;
-      if (method_ != Method::left_right) {
+      if (method_ == Method::automatic && eps_ == 0 && has_few_knapsacks(first)) {
+        // The relaxation is then only for when they are stopped.
+        pacer_.begin_stage(1);
+        if (until_stopped([&] { algorithm_a1(1); }) == Stop::none) return;
+      } else if (method_ != Method::left_right) {
         first.begin_stage(1);
         if (take(least_cut_if_easy(order_, capacity_, ceilings(1), method_, first), 1)) return;
-      }
-      // With few knapsacks to solve, the relaxation is only for when they are stopped.
-      if (method_ == Method::automatic && eps_ == 0 &&
-          knapsack_work(order_.nodes, capacity_, first) <=
-              kRoundWorkPerNode * order_.nodes.size() &&
-          until_stopped([&] { algorithm_a1(1); }) == Stop::none) {
-        return;
       }
       // The memory that it lacks may still do for the exact algorithms.
       if (until_stopped([&] { relax(first); }) == Stop::time) throw Stopped(Stop::time);
@@ -104,6 +101,10 @@ class Solver {
  private:
   [[nodiscard]] bool close_enough() const {
     return answer_.cut - answer_.bound <= tolerance(eps_, answer_.bound);
+  }
+
+  [[nodiscard]] bool has_few_knapsacks(Pacer& pacer) const {
+    return knapsack_work(order_.nodes, capacity_, pacer) <= kRoundWorkPerNode * order_.nodes.size();
   }
 
   // It has a least cut of the whole forest, and the best cut so far.
