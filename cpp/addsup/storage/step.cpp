@@ -36,12 +36,25 @@ void Step::read_site(std::size_t t) {
   start_ = site_.fullest(most_);
 }
 
+void Step::trace_site(std::size_t t) {
+  if (!problem_.simultaneous) return trace_merit_order();
+  const bool wastes = sell_ > buy_ || wasting_pays(sell_);
+  if (!has_site_ && !wastes) return trace_load();
+  if (!has_site_ && sell_ >= buy_) {  // the store trades on its own account, whatever the load
+    if (discharge_slope(sell_) < charge_slope(buy_)) raise_discharge(most_.discharge, sell_);
+    lower_charge(0, buy_);
+    return raise_discharge(most_.discharge, sell_);
+  }
+  if (!has_site_) site_.read(problem_, t);
+  trace_simultaneous();
+}
+
 // As the store takes less, the site gives up its dearest source first: each tier of the grid in
 // turn, and its solar just before the first tier that it is paid to take.
 void Step::trace_merit_order() {
   const double least = site_.emptiest(most_).net();
   const auto fall_to = [&](double grid, double solar, double price) {
-    descend(greater(twice(grid - (load_ - solar)), twice(least))[0], price);
+    descend(std::max(grid - (load_ - solar), least), price);
   };
   const bool turns = site_.paid_both_ways() && site_.solar > 0;
   const double turn = turns ? turning_point(site_) : -kInfinity;
@@ -53,11 +66,8 @@ void Step::trace_merit_order() {
       fall_to(tier.floor, site_.solar, tier.price);
       break;
     }
-    if (tier.price < 0 && solar > 0) {
-      solar = 0;
-      fall_to(std::max(site_.top_of(k), turn), 0, 0);
-    }
-    fall_to(turns && solar == 0 ? std::max(tier.floor, turn) : tier.floor, solar, tier.price);
+    if (tier.price < 0 && solar > 0) fall_to(std::max(site_.top_of(k), turn), solar = 0, 0);
+    fall_to(solar > 0 ? tier.floor : std::max(tier.floor, turn), solar, tier.price);
   }
   descend(least, 0);
 }

@@ -53,17 +53,10 @@ class Step {
     read(t);
     count_ = 0;
     at_ = start_;
-    if (has_site_) [[unlikely]] {
-      problem_.simultaneous ? trace_simultaneous() : trace_merit_order();
-    } else if (!problem_.simultaneous || (sell_ <= buy_ && !wasting_pays(sell_))) [[likely]] {
-      trace_load();
-    } else if (sell_ >= buy_) {  // the store trades on its own account, whatever the load
-      if (discharge_slope(sell_) < charge_slope(buy_)) raise_discharge(most_.discharge, sell_);
-      lower_charge(0, buy_);
-      raise_discharge(most_.discharge, sell_);
+    if (has_site_ || problem_.simultaneous) [[unlikely]] {
+      trace_site(t);
     } else {
-      site_.read(problem_, t);
-      trace_simultaneous();
+      trace_load();
     }
   }
 
@@ -199,24 +192,20 @@ class Step {
     start_ = {most_.charge, 0};
   }
 
-  // Which legs have a length is as good as random to the processor, so these have no branch.
-  [[gnu::always_inline]] void add_leg(double length, double slope, Trade end) {
-    assert(count_ < kMostLegs);
-    legs_[count_] = {length, slope, at_ = end};
-    count_ += length > 0 ? 1 : 0;
+  void add_leg(double length, double slope, Trade end) {
+    assert(count_ < kMostLegs || !(length > 0));
+    if (length > 0) legs_[count_++] = {length, slope, at_ = end};
   }
-  [[gnu::always_inline]] void lower_charge(double to, double price) {
-    to = lesser(twice(to), twice(at_.charge))[0];
+  void lower_charge(double to, double price) {
     add_leg((at_.charge - to) * charged_, charge_slope(price), {to, at_.discharge});
   }
-  [[gnu::always_inline]] void raise_discharge(double to, double price) {
-    to = greater(twice(to), twice(at_.discharge))[0];
+  void raise_discharge(double to, double price) {
     add_leg((to - at_.discharge) * drained_, discharge_slope(price), {at_.charge, to});
   }
 
   // Lowers the net power to `net`, charging less before discharging at all.
-  [[gnu::always_inline]] void descend(double net, double price) {
-    lower_charge(positive_part(net), price);
+  void descend(double net, double price) {
+    lower_charge(std::max(0.0, net), price);
     raise_discharge(-net, price);
   }
 
@@ -232,6 +221,7 @@ class Step {
   }
 
   void read_site(std::size_t t);
+  void trace_site(std::size_t t);
   void trace_merit_order();
   void trace_simultaneous();
 
