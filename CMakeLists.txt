@@ -25,6 +25,11 @@ if(ADDSUP_SANITIZE)
   add_link_options(-fsanitize=${ADDSUP_SANITIZE})
 endif()
 
+# The invariants are asserted wherever tests or sanitizers look, whatever the build type.
+if(ADDSUP_TESTS OR ADDSUP_SANITIZE)
+  add_compile_options(-UNDEBUG)
+endif()
+
 # Error-free transformations break if the compiler fuses or reorders float operations.
 add_library(addsup_settings INTERFACE)
 target_compile_options(addsup_settings INTERFACE -ffp-contract=off -fno-fast-math)

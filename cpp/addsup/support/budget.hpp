@@ -65,9 +65,6 @@ class Budget {
 
   [[nodiscard]] std::size_t memory_limit() const { return bytes_; }
 
-  // Takes a double so that a product of sizes cannot wrap on the way in.
-  [[nodiscard]] bool fits(double bytes) const { return bytes <= static_cast<double>(bytes_); }
-
   // Makes every later poll() throw Cancelled.
   void cancel() { cancelled_.store(true, std::memory_order_relaxed); }
 
@@ -111,11 +108,6 @@ class Pacer {
     spent_ += work;
     if (expired(work) && spent_ > terms_.grace) throw Stopped(Stop::time);
     if (spent_ > quota_) throw QuotaSpent();
-  }
-
-  [[nodiscard]] bool expired(std::size_t work = 1) {
-    if (due(work)) expired_ = budget_.expired();
-    return expired_;
   }
 
   // Throws Stopped unless this much may be held at once.
@@ -177,6 +169,11 @@ class Pacer {
     T& place_;
     T saved_;
   };
+
+  bool expired(std::size_t work = 1) {
+    if (due(work)) expired_ = budget_.expired();
+    return expired_;
+  }
 
   bool due(std::size_t work) {
     unheard_ += work;

@@ -39,8 +39,14 @@ TEST_CASE("the listener interrupts every thread") {
 TEST_CASE("limits") {
   Budget spent(0, 100);
   CHECK(spent.expired());
-  CHECK(spent.fits(100));
-  CHECK_FALSE(spent.fits(101));
+  Pacer pacer(spent);
+  CHECK(until_stopped([&] { pacer.require_memory(100); }) == Stop::none);
+  CHECK(until_stopped([&] { pacer.require_memory(101); }) == Stop::memory);
+  CHECK(until_stopped([&] { pacer.poll(1 << 20); }) == Stop::none);
+  CHECK(until_stopped([&] { pacer.spend(1 << 20); }) == Stop::time);
+  Pacer gracious(spent, {1 << 21, 100});
+  CHECK(until_stopped([&] { gracious.spend(1 << 20); }) == Stop::none);
+  CHECK_FALSE(gracious.within(10, [&] { gracious.spend(11); }));
   CHECK_FALSE(Budget().expired());
   CHECK_THROWS_AS(checked_multiply<std::int64_t>(1LL << 32, 1LL << 31, "it"), LimitError);
   CHECK(floor_divide(-7, 2) == -4);
