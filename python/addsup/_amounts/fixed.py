@@ -60,10 +60,14 @@ class Scale(NamedTuple):
         """
         if self is WHOLE and (type(number) is int or type(number) is np.int64):
             return int(number), self
-        array = as_amounts(number, name, 0)
-        kind = max(self.kind, kind_of(array), key=_KINDS.index)
-        scale = self if kind == self.kind else self._replace(kind=kind)
-        return to_fraction(array.item()) / self.resolution, scale
+        own: Kind
+        if type(number) is int or (type(number) is float and math.isfinite(number)):
+            exact, own = to_fraction(number), "int" if type(number) is int else "float"
+        else:
+            array = as_amounts(number, name, 0)
+            exact, own = to_fraction(array.item()), kind_of(array)
+        kind = max(self.kind, own, key=_KINDS.index)
+        return exact / self.resolution, self if kind == self.kind else self._replace(kind=kind)
 
     def total(self, amounts: Array) -> Amount:
         """Return the sum of amounts that were rounded to fit this scale, as the caller's type."""
@@ -146,7 +150,9 @@ def _convert_floats(
 ) -> tuple[list[Integers], Scale] | None:
     places = max(core.decimal_places(a) for a in arrays if a.dtype.kind == "f")
     sizes = np.abs(np.concatenate([a.ravel() for a in arrays], dtype=np.float64))
-    if most := float(sizes.max(initial=0)):
+    most = float(sizes.max(initial=0))
+    # Everyday amounts are far from the limit, and need no exact bound.
+    if most and math.log2(most) + math.log2(sizes.size) + places * math.log2(10) > bits - 3:
         # Whole multiples of most / 2^20, rounded up: a bound that no summation order changes.
         with np.errstate(under="ignore"):
             coarse = int(np.ceil(sizes / most * 2**20).astype(np.int64).sum()) + 1

@@ -14,7 +14,7 @@ import numpy as np
 from addsup._arrays import largest, native
 from addsup._core import amounts as core
 from addsup._input.labels import NO_LABELS, Labels
-from addsup._types import Answer, Array, Floats, Integers, Mask
+from addsup._types import Array, Floats, Integers, Mask
 
 _UNROUNDED = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 
@@ -72,7 +72,7 @@ class Data(NamedTuple):
             labels=labels,
         )
 
-    def give(self) -> Answer:
+    def give(self) -> object:
         """Return an answer in the container of its labels; decimals by buffer where they can."""
         home = self.labels.home
         if self.places is not None and home is not None and home.build_decimals is not None:

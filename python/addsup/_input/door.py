@@ -20,6 +20,7 @@ from addsup._types import Array, Foreign
 _SCALARS = (int, float, complex, Decimal, Fraction, np.generic, str, bytes, type(None))
 _NARROW = {np.float16, np.float32}
 _ROWS = {list, tuple}
+_PLAIN = ({int}, {float})
 _MOST_DIMENSIONS = 32
 _FRAME_SIGNS = ("__arrow_c_stream__", "__arrow_c_array__", "collect_schema")
 _ARRAY_SIGNS = ("__array__", "__array_interface__", "__array_struct__")
@@ -207,6 +208,8 @@ def _is_scalar(kind: type) -> bool:
 def _read_items(items: Sequence[Foreign], name: str, paired: bool, depth: int) -> Data:
     """Read nested lists a level at a time, down to numbers or to containers of another kind."""
     shape, types = [len(items)], set(map(type, items))
+    if types in _PLAIN:
+        return read_scalars(items, types)
     first: Foreign = items
     for _ in range(_MOST_DIMENSIONS + 1):
         if type(first) not in _ROWS or not first:
@@ -235,9 +238,11 @@ def _read_items(items: Sequence[Foreign], name: str, paired: bool, depth: int) -
 
 def read_scalars(items: Sequence[Foreign], types: set[type]) -> Data:
     """Return a vector of single values, as objects wherever NumPy would change one."""
-    if len(types) == 1 and (float in types or int in types):
-        with suppress(OverflowError):
+    if types in _PLAIN:
+        try:
             return Data(np.fromiter(items, np.float64 if float in types else np.int64, len(items)))
+        except OverflowError:
+            pass
     if not all(issubclass(kind, int | float | complex | np.number | np.bool_) for kind in types):
         alike = len(types) == 1 and isinstance(items[0], str | bytes | np.generic)
         return Data(np.asarray(items) if alike else objects(items))

@@ -111,6 +111,10 @@ def read_keys(x: Foreign, name: str) -> Keys:
     """Read one key a row. Items of a list or dict stay as they are, so 1 never becomes "1"."""
     if isinstance(x, Keys):
         return x
+    if type(x) is np.ndarray:
+        return _of_array(door.read(x, name), name)
+    if type(x) is list:
+        return _of_items(x, NO_LABELS)
     x, was_dask = door.in_memory(x)
     if is_instance(x, "pandas", "MultiIndex"):
         return _of_pandas([x.get_level_values(k) for k in range(x.nlevels)], x, name, NO_LABELS)
@@ -127,11 +131,16 @@ def read_keys(x: Foreign, name: str) -> Keys:
     unordered = isinstance(x, Set) and not isinstance(x, MappingView)
     if unordered or isinstance(x, str | bytes) or not isinstance(x, Iterable):
         raise TypeError(f"{name} must be a sequence with one key for each row, not {type_name(x)}")
-    items = list(x.values() if isinstance(x, Mapping) else x)
+    if isinstance(x, Mapping):
+        return _of_items(list(x.values()), keyed(x))
+    return _of_items(list(x), NO_LABELS)
+
+
+def _of_items(items: list[object], labels: Labels) -> Keys:
     types = set(map(type, items))
     exact = len(types) == 1 and (types <= {int, float, bool} or isinstance(items[0], np.generic))
     column = door.read_scalars(items, types) if exact or not items else Data(objects(items))
-    return Keys([column], len(items), keyed(x) if isinstance(x, Mapping) else NO_LABELS)
+    return Keys([column], len(items), labels)
 
 
 def _of_pandas(columns: list[Foreign], x: Foreign, name: str, labels: Labels) -> Keys:

@@ -11,7 +11,7 @@ from addsup._arrays import check_lengths, refuse
 from addsup._input import Data, Keys, Labels, as_integers
 from addsup._input.labels import keyed
 from addsup._optional import is_missing
-from addsup._types import Answer, Array, Integers
+from addsup._types import Array, Integers
 
 
 class Graph(NamedTuple):
@@ -77,7 +77,7 @@ def _number_integers(names: Integers) -> tuple[list[Hashable], Array]:
     return distinct.tolist(), numbers
 
 
-def by_name(graph: Graph, supply: Labels, numbers: Integers, values: Array) -> Answer:
+def by_name(graph: Graph, supply: Labels, numbers: Integers, values: Array) -> object:
     """Return a value for each node: first those of the supplies, and in their kind of container."""
     rest = np.ones(graph.nodes, bool)
     rest[numbers] = False

@@ -15,7 +15,7 @@ from addsup._errors import InfeasibleError, LimitError
 from addsup._input import REAL_TYPES, Data, as_floats, read
 from addsup._results import brief, to_plain
 from addsup._stored import check_format, public
-from addsup._types import Answer, Floats, Foreign, Label, Number, Numbers, Pandas
+from addsup._types import Floats, Foreign, Label, Number, Numbers, Pandas
 from addsup.piecewise import _points
 from addsup.piecewise._points import as_number
 
@@ -427,7 +427,7 @@ def _combine(operation: Operation, x: Foreign, y: object, *options: object) -> c
     return core.combine_all(operation, functions) if functions else None
 
 
-def _shaped_like(given: Data, points: Floats, answers: Floats) -> Answer:
+def _shaped_like(given: Data, points: Floats, answers: Floats) -> object:
     if points.ndim == 0:
         return float(answers[0])
     return given.labels.attach(answers.reshape(points.shape))

@@ -19,7 +19,7 @@ from addsup._arrays import as_integer
 from addsup._core import rounding as core
 from addsup._errors import InfeasibleError, LimitError
 from addsup._input import Data, Labels, read
-from addsup._types import Answer, Array, Floats, Mask
+from addsup._types import Array, Floats, Mask
 
 Ups: TypeAlias = NDArray[np.uint8]  # 1 for an amount that goes to its ceiling
 # In quotes, since naming np.random would import it.
@@ -91,7 +91,7 @@ class Cells(NamedTuple):
             values[self.empty] = Decimal("NaN") if grid.kind == "decimal" else math.nan
         return values
 
-    def give(self, grid: Grid, counts: Array) -> Answer:
+    def give(self, grid: Grid, counts: Array) -> object:
         """Return what `fill` does, in the caller's container."""
         if self.places is not None and (found := grid.in_last_place(counts)):
             units = found[0].reshape(self.amounts.shape)

@@ -12,7 +12,7 @@ import numpy as np
 from addsup._errors import LimitError
 from addsup._input import Keys, Labels
 from addsup._input.labels import keyed
-from addsup._types import Answer, Array, Foreign, Integers
+from addsup._types import Array, Foreign, Integers
 from addsup.rounding._groups import Groups
 from addsup.rounding._keys import combine, number_column
 from addsup.rounding._table_result import Names
@@ -44,7 +44,7 @@ class Margin(Protocol):
     def labels(self) -> Labels:
         """Return the labels of its totals."""
 
-    def present(self, totals: Array) -> Answer:
+    def present(self, totals: Array) -> object:
         """Return one value for each total as the caller gets them."""
 
     def label(self, place: int) -> Names:
@@ -124,7 +124,7 @@ class DenseMargin(NamedTuple):
     def labels(self) -> Labels:
         return self.table.labels.along(*self.kept)
 
-    def present(self, totals: Array) -> Answer:
+    def present(self, totals: Array) -> object:
         keys = [self.table.groups[k].keys for k in self.grouped]
         blocks = totals.reshape(math.prod(map(len, keys)), *self.shape[len(keys) :])
         values = list(map(self.labels().attach, blocks)) if self.kept else blocks.tolist()
@@ -201,7 +201,7 @@ class LongMargin(NamedTuple):
             return keys.relabel(labels, keys.array())
         return keyed(keys.tolist())
 
-    def present(self, totals: Array) -> Answer:
+    def present(self, totals: Array) -> object:
         return self.labels().attach(totals) if self.kept else totals.tolist()[0]
 
     def label(self, place: int) -> Names:

@@ -57,7 +57,7 @@ def split(
     minimum: Number | Numbers | None = None,
     maximum: Number | Numbers | None = None,
     method: _Method = "hamilton",
-) -> Answer:
+) -> object:
     """Divide a total in proportion to weights, with nothing left over.
 
     By default each share is worked out exactly and goes to a neighbouring multiple: the largest

@@ -55,7 +55,7 @@ def round_vector(
     seed: Seed = None,
     groups: Numbers | None = None,
     halves: Literal["even", "up"] = "even",
-) -> Answer:
+) -> object:
     """Round numbers so that they add up to their rounded total.
 
     Each number goes to one of its two neighbouring multiples. Exact multiples do not move.

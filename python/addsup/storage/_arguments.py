@@ -12,7 +12,7 @@ from addsup._arrays import native, refuse
 from addsup._input import Data, Labels, Pairing, as_floats, read, read_keys
 from addsup._input.clock import Clock
 from addsup._input.labels import DICT
-from addsup._types import Answer, Array, Floats, Foreign
+from addsup._types import Array, Floats, Foreign
 from addsup.storage._calendar import calendar_periods, labelled_periods, local_times
 
 
@@ -82,7 +82,7 @@ class Arguments(NamedTuple):
     scenario_labels: Labels
     keys: Foreign  # of the steps, even where answers do not show them
 
-    def by_step(self, values: Floats) -> Answer:
+    def by_step(self, values: Floats) -> object:
         """Return a (scenarios, steps) array in the form of the input."""
         if self.scenarios is None:
             return self.step_labels.attach(values[0])
@@ -93,7 +93,7 @@ class Arguments(NamedTuple):
             return self.step_labels._replace(axes=(scenarios, steps)).attach(values)
         return Labels((steps, scenarios)).attach(values.T)
 
-    def by_scenario(self, values: Array) -> Answer:
+    def by_scenario(self, values: Array) -> object:
         """Return one value a scenario in the form of the input."""
         if self.scenarios is None:
             return values.item()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from addsup._input.door import is_frame_library
-from addsup._types import Answer, Floats, Foreign
+from addsup._types import Floats, Foreign
 
 
 class Table(NamedTuple):
@@ -20,7 +20,7 @@ class Table(NamedTuple):
 
 def as_frame(
     tables: Sequence[Table], scenarios: list[Hashable] | None, title: str | None, like: object
-) -> Answer:
+) -> object:
     """Stack one table a scenario in pandas, or in the library of `like` if that is polars or Arrow.
 
     `title` names the labels of the rows, unless they have a name already.
@@ -43,7 +43,7 @@ def as_frame(
 
 def _without_index(
     tables: Sequence[Table], scenarios: list[Hashable] | None, title: str | None, like: object
-) -> Answer:
+) -> object:
     import narwhals
 
     first = tables[0]

@@ -33,7 +33,7 @@ def cumsum(
 ) -> Answer: ...
 def cumsum(
     x: object, axis: int | str | None = None, *, skipna: bool = False, decimal: bool = False
-) -> Answer:
+) -> object:
     """Return the running sums, each one exact and then rounded once.
 
     Parameters

@@ -29,7 +29,7 @@ def group_sum(
 ) -> tuple[Array, Answer]: ...
 def group_sum(
     x: object, groups: object, *, skipna: bool = False, decimal: bool = False
-) -> tuple[Array, Answer]:
+) -> tuple[Array, object]:
     """Return the exact sum of each group, rounded once.
 
     Parameters
@@ -69,7 +69,7 @@ def group_mean(
 ) -> tuple[Array, Answer]: ...
 def group_mean(
     x: object, groups: object, *, skipna: bool = False, decimal: bool = False
-) -> tuple[Array, Answer]:
+) -> tuple[Array, object]:
     """Return the exact mean of each group, rounded once.
 
     Parameters

@@ -11,10 +11,10 @@ import numpy as np
 
 from addsup._amounts import Kind
 from addsup._arrays import largest
-from addsup._types import Amount, Answer, Array, DType
+from addsup._types import Amount, Array, DType
 
 
-def round_fraction(value: Fraction, dtype: DType) -> Answer:
+def round_fraction(value: Fraction, dtype: DType) -> object:
     """Return the nearest number of that type: ties go to even, and overflow to infinity."""
     info = np.finfo(dtype)
     top, bottom = abs(value.numerator), value.denominator
@@ -40,7 +40,7 @@ def as_fraction(total: Amount) -> Fraction | float:
     return total if isinstance(total, float) else Fraction(total)
 
 
-def rounded(value: Fraction | float, kind: Kind, dtype: DType, root: bool = False) -> Answer:
+def rounded(value: Fraction | float, kind: Kind, dtype: DType, root: bool = False) -> object:
     """Return a value, or its root, in the type for its kind. Only an infinity or NaN is a float."""
     if isinstance(value, float):
         return Decimal(str(value)) if kind == "decimal" else value
@@ -82,7 +82,7 @@ def fit_doubles(values: Array) -> bool:
     return values.dtype.kind in "biu" and (values.itemsize < 8 or largest(values) <= 2**53)
 
 
-def _quotient(total: Amount, divisor: int, dtype: DType) -> Answer:
+def _quotient(total: Amount, divisor: int, dtype: DType) -> object:
     if divisor == 0:
         return math.nan
     value = as_fraction(total)

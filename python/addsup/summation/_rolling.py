@@ -62,7 +62,7 @@ def rolling(
     skipna: bool = True,
     decimal: bool = False,
     times: object = None,
-) -> Answer:
+) -> object:
     """Return a statistic of each trailing window, exact and then rounded once.
 
     Each answer depends on its own window alone: a huge value, an infinity or a NaN leaves no trace
