@@ -22,7 +22,7 @@ class ByLabel(str):
     rows: Foreign = None
 
     @classmethod
-    def of(cls, name: str, rows: Foreign) -> str:
+    def of(cls, name: str, rows: object) -> str:
         """Return the name with these labels, which may be None."""
         if rows is None:
             return name

@@ -82,7 +82,7 @@ def _axes(field: Foreign) -> list[object]:
     return list(field.axes) if is_pandas(field) else []
 
 
-def to_plain(value: Foreign) -> Answer:
+def to_plain(value: object) -> Answer:
     """Convert a value as `Result.to_dict` describes."""
     if isinstance(value, np.datetime64 | np.timedelta64):
         return str(value)

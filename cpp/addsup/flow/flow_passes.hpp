@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cassert>
 #include <cmath>
 #include <optional>
 #include <span>
@@ -25,7 +24,6 @@ using piecewise::Sharing;
 
 template <class Stack>
 auto pop(Stack& stack) {
-  assert(!stack.empty());
   auto top = std::move(stack.back());
   stack.pop_back();
   return top;

@@ -42,7 +42,7 @@ def columns_of(x: Foreign) -> list[tuple[str, Foreign]] | None:
     return list(zip(x.columns, x.get_columns(), strict=True)) if hasattr(x, "columns") else None
 
 
-def labels_of(x: Foreign, nullable: bool = False) -> Labels:
+def labels_of(x: object, nullable: bool = False) -> Labels:
     """Return the labels of an opened object. If it is `nullable`, NaN goes back as null."""
     backend = sys.modules["polars" if hasattr(x, "to_arrow") else "pyarrow"]
     unchunked = is_instance(x, "pyarrow", "Array")
@@ -65,12 +65,12 @@ def read_frame(x: Foreign, name: str) -> Data:
     return from_columns([_read(series, name) for series in every], len(x), labels, name)
 
 
-def read_series(x: Foreign, name: str) -> Data:
+def read_series(x: object, name: str) -> Data:
     """Read the values and nulls of one column."""
     return _read(_series(x, name), name)
 
 
-def read_key_column(x: Foreign, name: str) -> Data:
+def read_key_column(x: object, name: str) -> Data:
     """Read a column of keys. The library numbers texts and categories, the missing ones last."""
     series = _series(x, name)
     if series.dtype not in (nw.String, nw.Categorical, nw.Enum):
@@ -162,7 +162,7 @@ def _build(
 
 
 def _build_decimals(
-    backend: Foreign,
+    backend: object,
     unchunked: bool,
     counts: Integers,
     nulls: Mask | None,

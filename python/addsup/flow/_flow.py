@@ -250,7 +250,7 @@ def flow_cost_curve(
     )
 
 
-def _edges(graph: Foreign, weight: Hashable, capacity: object, lower: object) -> Edges:
+def _edges(graph: object, weight: Hashable, capacity: object, lower: object) -> Edges:
     return Edges.of(graph, weight, "capacity" if capacity is _OMITTED else capacity, lower)
 
 

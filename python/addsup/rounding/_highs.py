@@ -200,7 +200,7 @@ class _Run:
         if self._ending:
             event.interrupt()
 
-    def _take(self, columns: Foreign) -> None:
+    def _take(self, columns: object) -> None:
         self.ups = (np.asarray(columns)[: self._figures] > 0.5).astype(np.uint8)
 
     def _finish(self, solver: Foreign) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from addsup._errors import LimitError
 from addsup._input import Keys, Labels
 from addsup._input.labels import keyed
-from addsup._types import Array, Foreign, Integers
+from addsup._types import Array, Integers
 from addsup.rounding._groups import Groups
 from addsup.rounding._keys import combine, number_column
 from addsup.rounding._table_result import Names
@@ -70,7 +70,7 @@ def find_axis(axis: object, names: Sequence[Hashable], argument: str) -> int:
     raise ValueError(f"{argument} names {axis!r}, but the axes are {tuple(names)}")
 
 
-def read_margins(given: Foreign, names: Sequence[Hashable]) -> list[Axes]:
+def read_margins(given: object, names: Sequence[Hashable]) -> list[Axes]:
     """Return the axes that each margin keeps; by default, every choice but that of all."""
     ndim = len(names)
     if given is None:

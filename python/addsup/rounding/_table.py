@@ -180,13 +180,13 @@ def _read_groups(
     return found
 
 
-def _has_tuples(rows: Foreign) -> bool:
+def _has_tuples(rows: object) -> bool:
     if isinstance(rows, list):
         return bool(rows) and all(isinstance(key, tuple) for key in rows)
     return getattr(rows, "nlevels", 1) > 1
 
 
-def _read_long_keys(given: Foreign, labels: Labels, size: int) -> Keys:
+def _read_long_keys(given: object, labels: Labels, size: int) -> Keys:
     """Return the keys with a column for each axis, however they were laid out."""
     columns = _as_columns(given, size)
     if columns is None:
@@ -215,7 +215,7 @@ def _read_long_keys(given: Foreign, labels: Labels, size: int) -> Keys:
     )
 
 
-def _as_columns(given: Foreign, size: int) -> dict[Hashable, object] | None:
+def _as_columns(given: object, size: int) -> dict[Hashable, object] | None:
     """Return keys that are a dict or a list of columns, by name or position."""
     if isinstance(given, Mapping):
         is_by_cell = any(

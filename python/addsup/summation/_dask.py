@@ -65,7 +65,7 @@ class _Job(NamedTuple):
         return Block([[one.reshaped(shape) for one in part] for part in sums], masked)
 
     def finish(
-        self, blocks: Foreign, axis: Axes, keepdims: bool, computing_meta: bool = False
+        self, blocks: object, axis: Axes, keepdims: bool, computing_meta: bool = False
     ) -> Foreign:
         if computing_meta:
             return blocks
@@ -82,7 +82,7 @@ class _Job(NamedTuple):
         answers = answers.reshape(kept_shape(answers.shape, axis, keepdims))
         return answers[()] if answers.ndim == 0 else declared(answers, self.dtype)
 
-    def reduce_whole(self, keepdims: bool, chunks: Foreign, weights: Foreign = None) -> Foreign:
+    def reduce_whole(self, keepdims: bool, chunks: object, weights: object = None) -> Foreign:
         """Take all the chunks behind some answers at once, with the summed axes made one."""
         chunks = _flattened(chunks)
         if weights is not None:
@@ -120,7 +120,7 @@ def as_lazy(x: Foreign, name: str, printed: bool = False) -> Foreign:
 
 
 def reduce_lazily(
-    x: Foreign, weights: Foreign, axes: Axes, goal: Goal, keepdims: bool, skipna: bool
+    x: object, weights: object, axes: Axes, goal: Goal, keepdims: bool, skipna: bool
 ) -> Foreign:
     """Return a Dask array of the statistic over the axes. The weights, if any, have x's axes."""
     operands = [as_lazy(x, "x", goal.printed)]
@@ -197,7 +197,7 @@ def _tree(blocks: Foreign, job: _Job, keepdims: bool) -> Foreign:
     )
 
 
-def _merge(blocks: Foreign, axis: Axes, keepdims: bool, computing_meta: bool = False) -> Foreign:
+def _merge(blocks: object, axis: Axes, keepdims: bool, computing_meta: bool = False) -> Foreign:
     if computing_meta:
         return blocks
     flat = _flattened(blocks)

@@ -176,7 +176,7 @@ class _NotFinite:
     def __init__(self, value: float) -> None:
         self.value = value
 
-    def __add__(self, other: Foreign) -> _NotFinite:
+    def __add__(self, other: object) -> _NotFinite:
         return _NotFinite(self.value + other.value) if isinstance(other, _NotFinite) else self
 
     def __mul__(self, other: Foreign) -> _NotFinite:
@@ -187,13 +187,13 @@ class _NotFinite:
     __rmul__ = __mul__
 
 
-def _settled(total: Foreign, kind: type[Decimal | Fraction]) -> Foreign:
+def _settled(total: object, kind: type[Decimal | Fraction]) -> Foreign:
     if isinstance(total, _NotFinite):
         return total.value
     return kind(total) if isinstance(total, int) else total
 
 
-def _as_printed(item: Foreign) -> Foreign:
+def _as_printed(item: object) -> Foreign:
     return Decimal(str(item)) if isinstance(item, float | np.floating) else item
 
 

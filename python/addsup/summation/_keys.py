@@ -171,7 +171,7 @@ def _encode_objects(keys: Array) -> Coding:
     )
 
 
-def _with_gaps(key: Foreign) -> Foreign:
+def _with_gaps(key: object) -> Foreign:
     """Write what is missing as None, since NaN does not equal itself; else return the same key."""
     if isinstance(key, tuple) and any(map(is_missing, key)):
         return tuple(None if is_missing(part) else part for part in key)

@@ -230,7 +230,7 @@ def _reduce(
     return data.labels.reduced(axes, terms.values.ndim, keepdims).attach(answers)
 
 
-def _of_plain(x: Foreign, axis: object, goal: Goal, skipna: bool, threads: int) -> Answer:
+def _of_plain(x: object, axis: object, goal: Goal, skipna: bool, threads: int) -> Answer:
     """Return the answer for plain float64 values, or None. Reading costs more than a small sum."""
     if axis is None and (goal is SUM or goal is MEAN):
         answer = core.quick_sum(x) if goal is SUM else core.quick_mean(x)

@@ -5,14 +5,14 @@ from __future__ import annotations
 import warnings
 from collections.abc import Hashable, Mapping
 
-from addsup._types import Answer, Foreign, Number
+from addsup._types import Answer, Number
 from addsup.trees._partition import tree_partition
 
 _Attributes = Mapping[Hashable, object]
 
 
 def lukes_partitioning(
-    G: Foreign,
+    G: object,
     max_size: Number,
     node_weight: Hashable = None,
     edge_weight: Hashable = None,
