@@ -159,6 +159,16 @@ def test_formulas_that_were_never_computed(command):
     assert value(command, computed) == 10
 
 
+def test_a_subtotal_that_was_never_computed_passes_over_others(command):
+    book = book_of(
+        ["item", "cost"],
+        *(["a", 10.4], ["b", 20.4], ["one", "=SUBTOTAL(9,B2:B3)"]),
+        *(["c", 5.4], ["d", 1.4], ["two", "=SUBTOTAL(9,B5:B6)"]),
+        ["both", "=SUBTOTAL(9,B2:B7)"],
+    )
+    assert command("round", saved(book), "-o", "-").out.split()[-1] == "both,38"
+
+
 def test_merged_cells(command):
     rows = [
         ("node", "parent", "weight", "value"),

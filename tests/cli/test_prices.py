@@ -222,7 +222,8 @@ def test_a_header_in_two_languages(command):
 
 
 def test_a_meter_is_no_price(command):
-    assert "no prices" in run(command, lines(), header="time;Consumption (kWh)").err
+    for name in ("Consumption (kWh)", "Zählerstand", "Puissance", "Import (W)", "Förbrukning"):
+        assert "no prices" in run(command, lines(), header=f"time;{name}").err
     rows = [f"{line};1" for line in lines()]
     assert run(command, rows, header="time;ct/kWh;kWh").json["profit"] == profit()
     wide = ";".join(["time", *(f"flow {k} [MW]" for k in range(9)), "Spot A", "Spot B"])

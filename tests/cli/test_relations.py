@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -76,7 +77,90 @@ def test_assets_stay_equal_to_liabilities_and_equity(command):
     assert x["Cash"] + x["Stock"] + x["Vans"] == x["Total assets"]
     assert x["Loans"] + x["Bills"] + x["Capital"] + x["Reserves"] == x["Total assets"]
     assert x["Total liabilities and equity"] == x["Total assets"]
-    assert "equal totals" in command("sum", ledger(BALANCE_SHEET)).err
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        BALANCE_SHEET,
+        BALANCE_SHEET.rpartition("|")[0],
+        "Kapital,30.0|Schulden,8.2|Summe Passiva,38.2|Kasse,8.1|Lager,30.1|Summe Aktiva,38.2",
+    ],
+)
+def test_a_balance_sheet_is_counted_by_one_side(entries, command):
+    text = ledger(entries)
+    run = command("sum", text)
+    side = re.search(r"--rows \S+", run.err)[0].split()
+    assert command("sum", text, "--json", *side).json["value"] == "38.2"
+    assert command("sum", text, "--json", *advice(run)[0]).json["value"] == "76.4"
+    assert command("split", text, "--total", 100).code == 2
+
+
+def test_other_equal_totals_both_count(command):
+    text = ledger("a,10.4|b,20.4|Total May,30.8|a,10.4|b,20.4|Total June,30.8")
+    run = command("sum", text, "--json")
+    assert run.json["value"] == "61.6"
+    assert "equal totals" in run.err
+
+
+def test_a_trial_balance_still_balances(command):
+    rng = np.random.default_rng(5)
+    for _ in range(12):
+        debits = rng.integers(100, 9999, 4)
+        credits = np.diff([0, *np.sort(rng.integers(1, debits.sum(), 2)), debits.sum()])
+        rows = [f"d{k},{x / 100:.2f}," for k, x in enumerate(debits)]
+        rows += [f"c{k},,{x / 100:.2f}" for k, x in enumerate(credits)]
+        rows.append("Total" + f",{debits.sum() / 100:.2f}" * 2)
+        text = "\n".join(["account,Debit,Credit", *rows])
+        x = by_label(rounded(command, text))
+        assert_near(x, by_label(text), 1)
+        total = x.pop("Total")
+        assert [*sum(x.values()), total[1]] == [total[0]] * 3
+
+
+@pytest.mark.parametrize("part", ["{} Q{}", "Q{1} {0}", "{}KW0{}", "{}-0{}"])
+def test_years_are_not_added_to_their_parts(part, command):
+    rows = [f"{part.format(year, k)},{5 * k}" for year in (2021, 2022) for k in (1, 2, 3, 4)]
+    text = "\n".join(["period,births", "2021,55", "2022*,45", *rows])
+    picked, everything = advice(command("sum", text))
+    assert command("sum", text, "--json", *picked).json["value"] == 55
+    assert command("sum", text, "--json", *everything).json["value"] == 200
+    assert (
+        command("sum", "\n".join(["period,births", "2020,7", *rows]), "--json").json["value"] == 107
+    )
+
+
+def test_months_after_a_year_are_labels(command):
+    text = "Title,Visits\n2019,7\n2020 Q4,1\n2021 JAN,20\n2021 FEB,300\n2021 MAR,4000\n"
+    assert command("sum", text, "--json").json["value"] == 4328
+
+
+def test_two_levels_of_areas_confirm_each_other(command):
+    text = ledger(
+        "Land,9403217|Capital,1130412|North,5261094|a,1620331|b,903118|c,1411907|d,1325738|"
+        "South,3011711"
+    )
+    assert command("sum", text, "--json").json["value"] == 9403217
+
+
+def test_unlabelled_subtotals_of_one_row(command):
+    text = ledger(
+        "a,75629|,75629|b,1112|c,67825|,68937|d,80986|e,33112|,114098|f,9330|,9330|g,302|h,153|"
+        ",455|Grand total,268449"
+    )
+    assert command("sum", text, "--json").json["value"] == 268449
+
+
+def test_a_label_that_every_row_has_names_none(command):
+    areas = ["Ayr,106", "Bel,3803", "Cos,63", "Isles,3972", "Dun,3315", "Eil,80", "World,7367"]
+    text = "\n".join(["series,area,people", *(f'"Population, total",{row}' for row in areas)])
+    assert 'more than row 8 ("World")' in command("sum", text).err
+
+
+def test_a_result_that_is_blank_is_no_zero(command):
+    text = "line,year,quarter\nSales,900.50,210.25\nCosts,300.25,\nGross profit,600.25,\n"
+    columns = command("sum", text, "--json").json["columns"]
+    assert [column["net"] for column in columns] == ["600.25", None]
 
 
 def test_subtotals_on_both_axes(command):

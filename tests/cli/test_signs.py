@@ -49,6 +49,8 @@ def test_a_column_of_marks(name, debit, credit, command):
         ("amount;grade", ["7;C", "20;D"], 27),
         ("amount;card type", ["7;credit", "20;debit"], 27),
         ("Paid out;Paid in;Balance", ["70.50;;29.50", ";200.00;229.50", "9.25;;220.25"], "120.25"),
+        ("お支払金額;お預り金額;差引残高", ["70;;30", ";200;230", "9;;221"], 121),
+        ("amount", ["7", "/", "20"], 27),
         ("Soll;Haben", ["-70,50;", ";200,00", "-9,25;"], "120.25"),
         ("Debit;Credit", ["70.50;", "9.25;"], "-79.75"),
         ("amount;balance", ["-70.50;29.50", "200.00;229.50", "-9.25;220.25"], "120.25"),
@@ -67,6 +69,14 @@ def test_two_sides_are_one_column_for_match(command):
     assert command("match", text, "--target", "129.50", "--json").json["subsets"] == [[0, 1]]
     assert total(command, text, "--column", "Withdrawals") == "79.75"
     assert total(command, statement("got;gave", "5;", ";2"), "--sign", "got,gave") == 3
+
+
+def test_a_third_kind_of_entry_stops_counting_but_not_rounding(command):
+    text = statement("amount;type", "70.25;Expense", "200.00;Income", "9.00;Transfer")
+    assert "Transfer" in command("sum", text).err
+    assert total(command, text, "--sign", "type=Expense,Transfer") == "120.75"
+    assert ";70;Expense" in command("round", text, "-o", "-").out
+    assert total(command, text.replace("type", "account type")) == "279.25"
 
 
 def test_marks_that_are_not_clear_are_refused(command):

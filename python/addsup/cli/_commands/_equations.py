@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from addsup import LimitError
 from addsup.cli._read.numbers import Integers
 from addsup.cli._read.reading import Reading
+from addsup.cli._read.signs import two_sides
 from addsup.cli._read.verdicts import Verdict
 
 Indices = NDArray[np.int64]
@@ -66,6 +67,10 @@ class Equations:
                 targets.append(line * stride + places)
                 cells = (places[:, None] + parts * stride).ravel()
                 pieces.append(Terms(numbers, cells, np.tile(signs, len(places))))
+        debits, credits = _balanced(reading, np.concatenate(targets))
+        self.balanced = bool(len(debits))
+        targets.append(debits)
+        pieces.append(Terms(count + np.arange(len(debits)), credits, np.ones_like(credits)))
         self.targets = np.concatenate(targets)
         self.derived, self.definitions = np.unique(self.targets, return_index=True)
         terms = self._expand(joined(pieces))
@@ -110,6 +115,18 @@ class Equations:
         keys, which = np.unique(both.sums * self._size + both.cells, return_inverse=True)
         signs = np.bincount(which, both.signs).astype(np.int64)
         return Terms(keys // self._size, keys % self._size, signs).where(signs != 0)
+
+
+def _balanced(reading: Reading, derived: Indices) -> tuple[Indices, Indices]:
+    """Return the pairs of totals that are equal in the debits and credits of a trial balance."""
+    sides = two_sides(reading.table) if reading.down.derived else None
+    if not sides or not set(sides) <= set(reading.columns):
+        return derived[:0], derived[:0]
+    lines, places = np.array(list(reading.down.derived)), list(map(reading.columns.index, sides))
+    cells = lines[:, None] * len(reading.columns) + places
+    a, b = reading.figures.values[lines][:, places].T
+    cells = cells[(a == b) & np.isin(cells, derived).all(axis=1)]
+    return cells[:, 0], cells[:, 1]
 
 
 def kept(verdict: Verdict, step: float) -> NDArray[np.bool_]:

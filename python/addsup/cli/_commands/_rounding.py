@@ -127,7 +127,9 @@ class Rounding:
         if any(block.groups for block in rows) and any(block.groups for block in columns):
             return False
         if method in ("nearest", "optimal") and (
-            (down.further and across.derived) or (across.further and down.derived)
+            self.equations.balanced
+            or (down.further and across.derived)
+            or (across.further and down.derived)
         ):
             return False
         figures = np.ix_(

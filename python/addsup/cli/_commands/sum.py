@@ -33,13 +33,15 @@ def _columns(table: Table, wanted: list[str] | None) -> list[int]:
     return [column for column in columns if column not in balances]
 
 
-def _result(reading: Reading) -> tuple[str, list[Figure]] | None:
+def _result(reading: Reading) -> tuple[str, list[Figure | None]] | None:
     """Return the last total of a statement that subtracts, since a plain sum does not give it."""
     derived = reading.down.derived
     if not any((relation.signs < 0).any() for relation in derived.values()):
         return None
     line, read = max(derived), map(reading.table.numbers, reading.columns)
-    return reading.name(line), [Figure(numbers.decimal(line), numbers.style) for numbers in read]
+    return reading.name(line), [
+        Figure(n.decimal(line), n.style) if n.present[line] else None for n in read
+    ]
 
 
 def _note_gaps(table: Table, columns: list[int]) -> None:
@@ -77,8 +79,8 @@ def run(args: argparse.Namespace) -> Outcome:
             ("net", f"the file's own {result[0]}, which subtracts some rows; the sum adds them all")
         )
         for cells, entry, net_figure in zip(rows, sums, result[1], strict=True):
-            cells.append(net_figure)
-            entry["net"] = plain(net_figure.value)
+            cells.append(net_figure or "")
+            entry["net"] = plain(net_figure.value) if net_figure else None
     value = sums[0]["value"] if len(sums) == 1 else None
     if sides:
         net = net_of(table, sides)

@@ -57,9 +57,7 @@ def leave_out_closing_total(
 
 def of_rows(table: Table, columns: list[int]) -> Proposals:
     """Return the proposals for the rows; --total-rows replaces those of the labels."""
-    count, grid = len(table.rows), table.grid
-    # A word that every row has, such as the Total that --where picked, tells none apart.
-    labels = [c for c in table.labels if count < 2 or not _is_constant(table, c)]
+    count, grid, labels = len(table.rows), table.grid, table.varying
     lines = range(count) if count <= _SHORT else sorted({0, count - 1, *table.worded.tolist()})
     cells = {k: [t for c in labels if _is_label(t := grid.text(table.rows[k], c))] for k in lines}
     found = Proposals(breaks={k for k in lines if k and not grid.widths[table.rows[k] - 1]})
@@ -118,11 +116,6 @@ def _only(found: Proposals, named: list[int]) -> Proposals:
     claims = dict.fromkeys(named, Claim.TOTAL)
     stated = [relation for relation in found.stated if relation.line in claims]
     return Proposals(claims, found.reach, found.breaks, stated=stated)
-
-
-def _is_constant(table: Table, column: int) -> bool:
-    sampled = set(table.sample[column])
-    return len(sampled) == 1 and len(table.grid.levels(table.rows, column)[0]) == 1
 
 
 def _add_headings(found: Proposals, labels: list[str]) -> None:

@@ -1,21 +1,27 @@
 """Counting each thing once: a Reading's totals are left out, unless they leave a doubt."""
 
+from collections import Counter
+
 import numpy as np
 
-from addsup.cli._messages import quoted, rows_phrase
+from addsup.cli._messages import flag, listed, quoted, rows_phrase
 from addsup.cli._read.account import Rows
+from addsup.cli._read.files import where_flag
 from addsup.cli._read.reading import Reading
 from addsup.cli._read.relations import Relation
-from addsup.cli._read.words import fold
+from addsup.cli._read.words import ASSETS, fold, has_word, year_and_part
 
 _NAMED = 5  # totals that the account names one by one
 _OVERLAP = 1.02  # parts that exceed their total by more are not just badly rounded
+_MOST_TOTALS = 500  # of a balance sheet
 _MOST_LEVELS = 6  # of subtotals; a larger multiple is a slip of the decimal point
 
 
 def keep_counted(reading: Reading) -> None:
     """Leave in the table only the figures that are not derived, and account for the rest."""
     table, down, account = reading.table, reading.down, reading.table.account
+    if reading.unsigned:
+        raise ValueError(reading.unsigned)
     if table.options.total_rows is None:
         _refuse_doubts(reading)
     wrong = [v for v in reading.row_verdicts[: len(down.derived)] if v.wrong.any()]
@@ -62,8 +68,10 @@ def _refuse_doubts(reading: Reading) -> None:
         raise ValueError(reading.doubt)
     down, verdicts = reading.down, reading.row_verdicts
     derived, doubtful = set(down.derived), set(down.unsettled)
+    _refuse_years_with_parts(reading)
     if derived:
         _refuse_excess(reading)
+        _refuse_both_sides(reading)
     # A lone "Total" amid the rows that is nowhere near their sum may be a name.
     if len(verdicts) == 1 and verdicts[0].wrong.all():
         line, values = verdicts[0].relation.line, reading.figures.values[:, 0]
@@ -82,6 +90,43 @@ def _refuse_doubts(reading: Reading) -> None:
             f"not settle it; say {reading.totals_flag(derived | doubtful)} if so, or "
             f"{reading.totals_flag(derived - doubtful)} if not"
         )
+
+
+def _refuse_years_with_parts(reading: Reading) -> None:
+    """Refuse years beside their own quarters or months, however well or badly those add up."""
+    table = reading.table
+    for column in table.varying:
+        sampled = [year_and_part(cell)[1] for cell in table.sample[column]]
+        if 4 * sum(map(bool, sampled)) < len(sampled):
+            continue
+        names, level = table.levels(column)
+        counted = reading.down.counted() & table.numbers(reading.columns[0]).present
+        periods = {names[k]: year_and_part(names[k]) for k in np.unique(level[counted]).tolist()}
+        parts = Counter(year for year, part in periods.values() if part)
+        if years := [n for n, (year, part) in periods.items() if not part and parts[year] > 2]:
+            raise ValueError(
+                f"column {quoted(table.names[column])} has whole years ({listed(years)}) as well "
+                f"as their parts; say {where_flag(table, column, years[0])}, once for each period "
+                "that is to count, or pick rows with --rows; --total-rows none counts them all"
+            )
+
+
+def _refuse_both_sides(reading: Reading) -> None:
+    """Refuse a balance sheet: the rows outside its total of assets come to the same again."""
+    table, down = reading.table, reading.down
+    for line in sorted(down.derived, reverse=True) if len(down.derived) <= _MOST_TOTALS else ():
+        if not has_word(ASSETS, table.label(line)):
+            continue
+        own, others = down.leaves(np.array([line])), down.counted()
+        others[own] = False
+        (verdict,) = reading.figures.judge([Relation.of(line, np.flatnonzero(others))])
+        if len(own) and others.any() and verdict.holds.any() and not verdict.wrong.any():
+            side = table.rows[min(own[0], line) : max(own[-1], line) + 1]
+            raise ValueError(
+                f"the other rows balance {reading.name(line)}, so both sides would count the same "
+                f"money; say {flag('--rows', f'{side[0] + 1}-{side[-1] + 1}')} for that side, or "
+                f"{reading.totals_flag(set(down.derived))} to count both"
+            )
 
 
 def _refuse_excess(reading: Reading) -> None:

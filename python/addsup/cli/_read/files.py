@@ -89,6 +89,7 @@ def _keep_where(table: Table, conditions: list[str]) -> None:
         table.account.where.append(
             f"{quoted(table.names[column])} {verb} {' or '.join(map(quoted, values))}"
         )
+    table.picked = {column for column, negated in asked if not negated}
     table.leave_out(~keep, None if keep.any() else "none meets every --where")
 
 

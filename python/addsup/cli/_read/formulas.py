@@ -27,11 +27,12 @@ def terms_of(formula: str) -> list[Term]:
     text = re.sub(r"[\s$]", "", formula.upper().removeprefix("="))
     if _TOKEN.sub("", text):
         return []
-    terms, outer, sign = [], [1], 1
+    terms, outer, sign, subtotal = [], [1], 1, text.startswith("SUBTOTAL")
     for token in _TOKEN.finditer(text):
         if token[1]:
             (top, left), (bottom, right) = cell_of(token[1]), cell_of(token[2] or token[1])
-            terms.append(Term(range(top, bottom + 1), range(left, right + 1), outer[-1] * sign))
+            rows, columns = range(top, bottom + 1), range(left, right + 1)
+            terms.append(Term(rows, columns, outer[-1] * sign, subtotal))
         elif token[0] == ")":
             outer = outer[:-1] or [1]
         elif "(" in token[0]:
@@ -54,7 +55,8 @@ def compute(rows: list[list[str]], formulas: dict[Place, list[Term]]) -> dict[Pl
                 for c in range(term.columns.start, min(term.columns.stop, len(rows[r]))):
                     number = stored_number(rows[r][c]) if "%" not in rows[r][c] else None
                     value = number[0] if number else known.get((r, c))
-                    if rows[r][c]:
+                    skipped = term.subtotal and any(t.subtotal for t in formulas.get((r, c), ()))
+                    if rows[r][c] and not skipped:
                         parts.append(value.copy_negate() if value and term.sign < 0 else value)
         if None not in parts:
             known[place] = addsup.sum(parts)

@@ -38,6 +38,7 @@ class Term(NamedTuple):
     rows: range
     columns: range
     sign: int
+    subtotal: bool  # it is in a SUBTOTAL(), which passes over the cells that are too
 
 
 def check_width(columns: int) -> None:

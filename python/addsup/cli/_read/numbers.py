@@ -31,7 +31,7 @@ from addsup.cli._read.words import sides_of
 _UNLIMITED = ("inf", "+inf", "infinity", "∞", "unlimited")
 # What statistical offices put after a figure: provisional, estimated, break in series and so on.
 _FLAG = re.compile(r"b?c?d?e?f?i?m?n?p?r?s?u?z?|[A-FPR]|[(\[].*")
-_NIL = re.compile(r"[^\w.…:*]*|\.{4,}")
+_NIL = re.compile(r"[^\w.…:*/]*|\.{4,}")
 # Integers of any size: int64 where they fit, and Python's otherwise.
 Integers = Array
 

@@ -40,7 +40,7 @@ _GROUPED = re.compile(
     r"[1-9][0-9]{0,2}(\D)[0-9]{3}(?:\1[0-9]{3})*|[1-9][0-9]?(?P<lakh>,[0-9]{2})+,[0-9]{3}"
 )
 _PLACEHOLDER = re.compile(
-    rf"(?:(?:{CURRENCY}){_GAP})?(?:[{_MINUS}\u2014.\u2026]+|x|\*+|:(?: ?[a-z]{{1,3}})?|"
+    rf"(?:(?:{CURRENCY}){_GAP})?(?:[{_MINUS}\u2014.\u2026]+|[x/]|\*+|:(?: ?[a-z]{{1,3}})?|"
     rf"n/?[ae]|n\.a\.|nan|null|none|<na>|"
     rf"[(\[](?:na|[xcdsz])[)\]])?(?:{_GAP}(?:{CURRENCY}))?",
     re.IGNORECASE,

@@ -22,7 +22,8 @@ _COINS = r"\b(?i:p|c|ct|cents?|pence|øre|öre|eur|usd|gbp)"
 _PER_ENERGY = rf"(?:{CURRENCY}|{_COINS})[ _/]*(?:per[ _])?(?i:[kM]Wh)"
 _METER = (
     r"[kmg]?whr?|[kmg]w|consumption|consumed|usage|load|demand|\w*verbrauch|consommation|consumo|"
-    r"verbruik|meter|readings?|generation|production|solar|pv|volume"
+    r"verbruik|meter|readings?|generation|production|solar|pv|volume|(?<=[(\[])w|"
+    r"zähler\w*|meterstand\w*|\w*leistung|puissance|potencia|f[oö]rbru[gk]\w*|kulutus|zużycie"
 )
 _STEP = re.compile(r"(?:.*?\b)??(?:h|he|hr|hour|hora|ora|period|sp)? ?(\d{1,3})[abh]?(?: ?- ?\d+)?")
 _STEPS_A_DAY = (23, 24, 25, 26, 46, 48, 50, 92, 96, 100, 288)

@@ -30,8 +30,8 @@ class Reading:
             claims.leave_out_statistics(table)
         for column in columns:
             table.numbers(column)
-        if signed:
-            signs.apply_marks(table, columns)
+        # Why the figures have no signs yet, and can be rounded as printed but not counted.
+        self.unsigned = signs.apply_marks(table, columns) if signed else ""
         # The other columns of figures leave less room for chance.
         others = [c for c in table.figures if c not in columns]
         others = [] if table.account.signs else others[: _MOST_EVIDENCE // len(table.rows)][:100]

@@ -188,12 +188,30 @@ class _Search(Runs):
         self.reach = self.reach_for(len(promising) + len(self.proposals.claims))
         fits = [fit for line in promising for fit in self.fits(line, Claim.RESULT)]
         found = [(fit.chance * tried, fit) for fit in fits if fit.several]
-        free = lines[self.free[lines]]
-        if len(free) and not self.open_lines(Claim.TOTAL):
-            largest = free[np.abs(self.values[free] / self.unit).sum(axis=1).argmax()]
-            if fit := self.whole(int(largest)):
-                found.append((fit.chance, fit))
+        if fit := self.largest_as_whole():
+            found.append((fit.chance, fit))
         return sorted(found, key=lambda pair: pair[0])
+
+    def largest_as_whole(self) -> Fit | None:
+        lines = self.candidates()
+        if not len(free := lines[self.free[lines]]) or self.open_lines(Claim.TOTAL):
+            return None
+        return self.whole(int(free[np.abs(self.values[free] / self.unit).sum(axis=1).argmax()]))
+
+    def confirmed(self, found: list[tuple[float, Fit]]) -> list[tuple[float, Relation]]:
+        """Return fits too weak by themselves if, with them, one line is the total of all."""
+        before, chosen = self.free.copy(), []
+        for expected, fit in found:
+            if expected < _WEAKEST and self.free[fit.relation.parts].all():
+                self.free[fit.relation.parts] = False
+                chosen.append((expected, fit.relation))
+        outer = self.largest_as_whole() if chosen else None
+        self.free = before
+        if not outer or outer.agreeing < 1 or any(outer.relation.line == r.line for _, r in chosen):
+            return []
+        chosen.append((outer.chance, outer.relation))
+        count = beyond_chance(sorted(e for e, _ in chosen), self.proposals.most_chance)
+        return chosen if count == len(chosen) else []
 
     def settle_unlabelled(self) -> None:
         if not len(self.proposals.unlabelled):
@@ -203,7 +221,8 @@ class _Search(Runs):
         # Once a hierarchy is certain, weaker fits count too, if an outer total confirms them.
         count = beyond_chance([e for e, _ in found], self.proposals.most_chance)
         count = max(count, sum(e < _WEAKEST for e, _ in found) * (len(self.unlabelled) > 1))
-        chosen = [(e, fit.relation) for e, fit in found[:count]] or self.only_children()
+        chosen = [(e, fit.relation) for e, fit in found[:count]]
+        chosen = chosen or self.confirmed(found) or self.only_children()
         for expected, relation in chosen:
             if self.free[relation.parts].all() and not self.is_beneath(relation):
                 self.settle(relation)
@@ -251,9 +270,10 @@ class _Search(Runs):
                 lines = np.setdiff1d(lines, np.concatenate([head.parts for head in heads]))
                 found += heads
                 # Groups of one are believed only where every line is in a group.
-                if (least == 1 and len(lines) > len(heads)) or len({h.line for h in found}) < len(
-                    found
-                ):
+                loose = np.count_nonzero(~self.settled[lines]) > len(heads)
+                # Of two equal lines, the one with a claim is the total.
+                loose |= any(self.claims[h.parts].min() > self.claims[h.line] for h in heads)
+                if (least == 1 and loose) or len({h.line for h in found}) < len(found):
                     break
                 if self.share(Relation.of(line, lines)) == 1:
                     for head in found:
@@ -291,7 +311,7 @@ class _Search(Runs):
             spans = len(fit.relation.parts) == self.free.sum() - 1 > 2
             if (spans and expected < _ALARMING) or (self.unlabelled and expected < _NOTABLE):
                 found.unsettled.append(fit.relation.line)
-            elif (spans and expected < 1) or (fit.bounded and expected < _ALARMING):
+            elif (spans and expected < 1) or expected < _ALARMING:
                 found.suspect.append(fit.relation.line)
         found.suspect = sorted(set(found.suspect) - set(found.unsettled))
 

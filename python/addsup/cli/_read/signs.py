@@ -27,11 +27,11 @@ _MOST_TYPES = 20
 _Marks = tuple[NDArray[np.int8], str]  # each line's side, and a word that is no mark, if any
 
 
-def apply_marks(table: Table, columns: list[int]) -> None:
-    """Sign the amounts by the nearest column of marks, or as --sign says."""
+def apply_marks(table: Table, columns: list[int]) -> str:
+    """Sign the amounts by the nearest column of marks, or as --sign says; or return why not."""
     wanted = table.options.sign
     if wanted == "none" or _named_sides(table):
-        return
+        return ""
     named = wanted not in (None, "debit", "credit")
     marks = _named_marks(table, wanted or "") if named else _found_marks(table)
     for column in columns:
@@ -55,11 +55,12 @@ def apply_marks(table: Table, columns: list[int]) -> None:
                 f"{flag('--sign', name)} to apply both, or --sign none",
             )
         if stranger:
-            raise ValueError(
+            return (
                 f"column {quoted(name)} marks debits and credits, but also has {quoted(stranger)}; "
                 f"list the debits as {flag('--sign', name + '=A,B')}, or say --sign none"
             )
         table.sign(column, side, f"column {quoted(name)}")
+    return ""
 
 
 def _named_marks(table: Table, wanted: str) -> dict[int, _Marks]:
@@ -102,7 +103,7 @@ def _are_sides(name: str, known: list[str], marks: _Marks) -> bool:
     if any(re.fullmatch(_SPELLED, fold(mark)) for mark in known):
         return both or not stranger
     if stranger:
-        return False
+        return both and longest > 2 and has_word(_MARKED, name) and not has_word("account", name)
     if both:
         return longest > 1 or not known[0].isascii() or has_word(_MARKED, name)
     return longest < 3 and known[0].isalpha() and has_word(_MARKED, name) and fold(name) != "type"

@@ -18,7 +18,15 @@ from addsup.cli._read.grid import Grid
 from addsup.cli._read.layout import Layout, is_year, sample_rows
 from addsup.cli._read.numbers import Column, Numbers
 from addsup.cli._read.numerals import Kind, kind_of, strip
-from addsup.cli._read.words import CLAIM_WORDS, CODE, IDENTIFIER, Claim, claim_of, fold
+from addsup.cli._read.words import (
+    CLAIM_WORDS,
+    CODE,
+    IDENTIFIER,
+    Claim,
+    claim_of,
+    fold,
+    year_and_part,
+)
 
 
 class Table:
@@ -28,6 +36,7 @@ class Table:
         self.grid, self.header, self.rows = grid, layout.header, layout.body
         self.options, self.account = options, account
         self._numbers: dict[int, Numbers] = {}
+        self.picked: set[int] = set()  # the columns in which --where asks for a value
         self.width = int(grid.widths[self.header or self.rows].max())
         self._check_widths()
         self._parts = self._name_parts()
@@ -127,12 +136,29 @@ class Table:
         """The other columns."""
         return sorted(set(range(self.width)).difference(self.figures))
 
+    @cached_property
+    def varying(self) -> list[int]:
+        """The labels but those that all rows share, such as the Total that --where picked."""
+        return [
+            c
+            for c in self.labels
+            if len(self.rows) < 2
+            or len(set(self.sample[c])) > 1
+            or len(self.grid.levels(self.rows, c)[0]) > 1
+        ]
+
     def _identifies(self, column: int) -> bool:
         cells = [strip(cell) for cell in self.sample[column] if kind_of(cell) is Kind.NUMBER]
-        if any(CODE.fullmatch(fold(part)) for part in self._parts[column][-1:]):
+        if column in self.picked or any(
+            CODE.fullmatch(fold(part)) for part in self._parts[column][-1:]
+        ):
             return True
         # Ages or size classes with a level called Total are a key.
         if any(claim_of(cell) is Claim.TOTAL for cell in self.sample[column][:-1]):
+            return True
+        # "2021 JAN" is no amount with a unit, as "2021 EUR" is.
+        years = all(year_and_part(cell)[0] for cell in cells)
+        if years and len({year_and_part(cell)[1] for cell in cells}) > 2:
             return True
         if not all(cell[0].isdigit() and not re.search(r"[.,]\d", cell) for cell in cells):
             return False
@@ -366,6 +392,8 @@ class Table:
 
     def label(self, line: int) -> str:
         """Return the label that says most about a line being a total, or else its first."""
-        worded = sorted(self.labels, key=lambda column: self.kinds[column] is not Kind.TEXT)
+        worded = sorted(
+            self.varying or self.labels, key=lambda column: self.kinds[column] is not Kind.TEXT
+        )
         cells = (strip(self.grid.text(self.rows[line], column)) for column in worded)
         return max(filter(None, cells), key=claim_of, default="")

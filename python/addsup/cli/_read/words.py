@@ -38,7 +38,7 @@ _TOTALS = (
     "subtotale|subtotaal|razem|ogółem|celkem|spolu|összesen|ukupno|yhteensä|toplam|jumlah|σύνολο|"
     "итого|всего|合计|合計|总计|總計|総計|総数|小计|小計|합계|소계|총계"
 )
-_ALL = "all|overall|both|alle|ialt"
+_ALL = "all|overall|both|alle|ialt|全国|全國|전국"
 _RESULTS = (
     r"(?:(?:closing|ending|final|new) )?balance(?: due| [bc]/[df])?|.*(?:carried|brought) forward|"
     r"(?:gross|net|operating)(?: \w+){0,2} \(?(?:profit|income|loss|result|earnings|margin|surplus|"
@@ -67,6 +67,14 @@ STATISTIC = re.compile(
 )
 COUNTS = ("count", "rows", "records", "page", "seite")  # also names of people and goods
 PERIOD = re.compile(r"(?:1[89]|2[01])\d\d(?:\W?[a-z]{1,4}\d*|[-/.]\d.*)?|\w{1,3}[-/. ]\w.*\d\d")
+# A year, or a quarter or month of one: 2021*, 2021JJ00; 2021 Q1, 2021-03, 2021MM03, March 2021.
+_PART = r"(?:[qkt]|mm?|kw)\d\d?|[^\W\d_]{3,9}"
+_CALENDAR = re.compile(
+    rf"(?:(?P<before>{_PART})\W+)?(?P<year>(?:19|20)\d\d)(?:jj00|\W*(?P<after>{_PART}|(?<=-)\d\d))?\**"
+)
+ASSETS = (
+    "assets|aktiva|activa|actifs?|activos?|ativos?|attivo|tillgångar|aktywa|актив|资产.*|資産.*"
+)
 METADATA = re.compile(
     r"(?:.*\b)?(?:id|idbank|cdid|codes?|identifier|key|(?:pre)?units?|unité|einheit|multiplier|"
     r"currency|frequency|series \w+|type|source|release|updated?|mise à jour|obs|notes?|"
@@ -78,9 +86,10 @@ IDENTIFIER = re.compile(
     r"(?:invoice|account|order|customer|employee|serial|cheque|check|part|phone)[ _]?number|"
     r"invoice|ref(?:erence)?|account|index|rank|month|week|quarter|hour|time|node|parent|name|item|"
     r"sku|ean|isbn|plz|konto|kostenstelle|cost cent(?:re|er)|\w+nummer|time_period|"
+    r"perioden|ref_date|jaar|année|año|anno|år|rok|год|"
     r".*\b(?:iban|blz|bankleitzahl|sort code|(?:auftraggeber|gegen|empfänger)konto)\b.*"
 )
-BALANCE = r"balance|bal|\w*saldo|solde|kontostand|zůstatek|остаток|残高|余额"
+BALANCE = r"balance|bal|\w*saldo|solde|kontostand|zůstatek|остаток|\w*残高|\w*余额"
 
 # Debit, then credit. A column's marks must all come from one pair.
 _MARKS = [
@@ -110,8 +119,14 @@ SIDES = [
     ("dare|uscite|addebiti", "avere|entrate|accrediti"),
     ("uttag|ut", "insättning|inn"),
     ("дебет|расход", "кредит|приход"),
-    ("借方|支出|出金|출금", "贷方|貸方|收入|収入|入金|입금"),
+    (r"(?:借方|支出|出金|お支払|출금)\w*", r"(?:贷方|貸方|收入|収入|入金|お預か?り|입금)\w*"),
 ]  # fmt: skip
+
+
+def year_and_part(label: str) -> tuple[str, str]:
+    """Take "2021 Q1" apart. A whole year has no part, and any other label has neither."""
+    match = _CALENDAR.fullmatch(fold(label))
+    return (match["year"], match["before"] or match["after"] or "") if match else ("", "")
 
 
 def sides_of(marks: Iterable[str]) -> dict[str, int]:
