@@ -129,7 +129,8 @@ class Table:
     def figures(self) -> list[int]:
         """The columns of quantities: numbers that are not years, codes or row numbers."""
         numeric = [column for column, kind in enumerate(self.kinds) if kind is Kind.NUMBER]
-        return [column for column in numeric if not self._identifies(column)] or numeric
+        found = [column for column in numeric if not self._identifies(column)] or numeric
+        return [column for column in found if column not in self.picked] or found
 
     @cached_property
     def labels(self) -> list[int]:
@@ -149,9 +150,7 @@ class Table:
 
     def _identifies(self, column: int) -> bool:
         cells = [strip(cell) for cell in self.sample[column] if kind_of(cell) is Kind.NUMBER]
-        if column in self.picked or any(
-            CODE.fullmatch(fold(part)) for part in self._parts[column][-1:]
-        ):
+        if any(CODE.fullmatch(fold(part)) for part in self._parts[column][-1:]):
             return True
         # Ages or size classes with a level called Total are a key.
         if any(claim_of(cell) is Claim.TOTAL for cell in self.sample[column][:-1]):
