@@ -131,3 +131,13 @@ def test_the_agile_pair_gives_its_known_bill(command, data):
     assert [line[:7] for line in found.splitlines() if line.startswith("2024-")] == [
         f"2024-0{month}" for month in range(1, 6)
     ]
+
+
+@pytest.mark.parametrize(
+    ("price", "load", "factor"),
+    [("EUR/MWh", "kWh", "1,000"), ("ct/kWh", "Wh", "1,000"), ("ct/kWh", "kWh", None)],
+)
+def test_prices_and_a_meter_in_other_units(command, price, load, factor):
+    text = f"time,price {price},use {load}\n2024-01-01 00:00,10,1\n2024-01-01 01:00,50,1\n"
+    done = command("storage", text, *BATTERY, "--load-column", f"use {load}")
+    assert (f"divide all money by {factor}" in done.err) if factor else "divide" not in done.err

@@ -15,7 +15,13 @@ from addsup.cli._commands._meter import Steps, read_meter
 from addsup.cli._commands._shared import money, open_table, proof
 from addsup.cli._outcome import Cell, Exit, Figure, Outcome, bare, figure
 from addsup.cli._read.numerals import Style
-from addsup.cli._read.prices import LOAD_UNITS, as_power, price_column, with_time_down
+from addsup.cli._read.prices import (
+    LOAD_UNITS,
+    as_power,
+    note_other_scale,
+    price_column,
+    with_time_down,
+)
 from addsup.cli._read.series import Series, read_series
 from addsup.cli._read.table import Table
 from addsup.cli._read.times import time_columns
@@ -213,6 +219,7 @@ def run(args: argparse.Namespace) -> Outcome:
     series = read_series(table, price, time, args.skip_gaps)
     steps, given = _read_site(args, table, series)
     given |= {"price": series.values(table, price)[steps.places], "hours": steps.hours}
+    note_other_scale(table, price, [unit for read in args.accounts for unit in read.units.values()])
     plan = _schedule(args, given)
     site = any(name in given for name in _SITE)
     prices = table.numbers(price)

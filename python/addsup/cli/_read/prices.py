@@ -1,6 +1,7 @@
 """The columns of an energy export: which has the prices, which a meter, and in what unit."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from addsup.cli._read.table import Table
 from addsup.cli._read.times import tells_time
 from addsup.cli._read.words import fold, has_word
 
+_PREFIXES = ("", "k", "m", "g")
 LOAD_UNITS = ["kW", "kWh", "MW", "MWh", "W", "Wh"]
 
 _PRICE = r"\w*pr(?:ices?|eise?|ix|ecio|ezzo|eço|ijs|is)|cena|hinta|"
@@ -96,6 +98,20 @@ def as_power(
             f"{quoted(name)} is in {shown}, so --power is taken to be in {power} too"
         )
     return values / hours if energy else values
+
+
+def note_other_scale(table: Table, price: int, units: Iterable[str]) -> None:
+    """Say so if the prices are for another unit of energy than a meter, given its `units`."""
+    priced = re.search(r"/ ?([kmg]?)wh(?![a-z])", fold(table.names[price]))
+    if priced is None:
+        return
+    metered = (re.match(r"([kmg]?)w", fold(unit)) for unit in units)
+    for prefix in sorted({found[1] for found in metered if found} - {priced[1]}):
+        factor = 1000 ** (_PREFIXES.index(priced[1]) - _PREFIXES.index(prefix))
+        table.account.note(
+            f"{quoted(table.names[price])} is for another unit of energy than the meter's, and "
+            f"nothing is converted: divide all money by {factor:,}"
+        )
 
 
 def with_time_down(table: Table) -> Table:
