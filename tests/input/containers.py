@@ -126,7 +126,7 @@ def plain(answer):
         answer = answer.compute()
     if isinstance(answer, Result):
         fields = answer._fields()
-        return {k: plain(v) for k, v in fields.items() if k != "keys"}
+        return {k: plain(v) for k, v in fields.items() if k != "keys" and k[0] != "_"}
     if isinstance(answer, dict):
         answer = list(answer.values())
     if is_container(answer):

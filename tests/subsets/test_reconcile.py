@@ -188,3 +188,10 @@ def test_a_group_with_too_many_possible_matches_still_gets_a_good_answer():
     affordable = np.searchsorted(np.cumsum(payments), invoices.sum())
     assert not found.optimal
     assert 0.75 * affordable <= len(found.matches) <= found.bound
+
+
+def test_a_group_whose_search_ends_before_it_lists_any_match():
+    rng = np.random.default_rng(0)
+    left, right = (2 * rng.integers(10**14, 10**15, size) for size in (30, 90))
+    found = reconcile(3 * left, right, max_size=(1, 12), time_limit=0.2)
+    assert (found.matches, found.optimal) == ([], False)

@@ -16,6 +16,7 @@ constexpr double kWhole = 1e-5;  // a value this near an integer is one
 // Each preference outweighs the next 32 times, and last comes noise, which keeps the simplex from
 // stalling among ties. All bonuses of an answer total under 0.05 of a row, so they blur no bound.
 std::vector<double> bonuses(const Group& group, const std::vector<Cost>& costs) {
+  if (costs.empty()) return {};  // a search that was cut short may have listed no option
   std::vector<double> penalty(costs.size());
   double weight = 0.9;
   for (const Criterion criterion : {kDifference, kMinusReferences, kRows, kDays}) {
