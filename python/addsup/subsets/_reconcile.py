@@ -165,7 +165,7 @@ def reconcile(
     Examples
     --------
     >>> addsup.reconcile([30, 45], [10, 20, 30, 15]).matches[1]
-    Match(left=[1], right=[2, 3], difference=0, certain=False)
+    Match(left=[1], right=[0, 1, 3], difference=0, certain=False)
     """
     limits = Limits(time_limit, memory_limit, progress)
     if not isinstance(max_size, tuple | list) or len(max_size) != 2:

@@ -123,7 +123,7 @@ class Branches {
 
 class Search {
  public:
-  Search(Knapsack problem, SearchStart start, bool side_bounds, Pacer& pacer)
+  Search(Knapsack problem, const SearchStart& start, bool side_bounds, Pacer& pacer)
       : bound_(std::min(start.known.bound, positive_value(problem.nodes))),
         side_bounds_(side_bounds),
         pacer_(pacer),
@@ -202,13 +202,14 @@ class Search {
 
 }  // namespace
 
-Selection search(Knapsack problem, SearchStart start, Pacer& pacer) {
-  return Search(std::move(problem), std::move(start), true, pacer).run(Pacer::kUnlimited);
+Selection search(Knapsack problem, const SearchStart& start, Pacer& pacer) {
+  return Search(std::move(problem), start, true, pacer).run(Pacer::kUnlimited);
 }
 
-Selection search_briefly(Knapsack problem, std::size_t allowance, Pacer& pacer, SearchStart start) {
-  Selection found = pacer.muted(
-      [&] { return Search(std::move(problem), std::move(start), false, pacer).run(allowance); });
+Selection search_briefly(Knapsack problem, std::size_t allowance, Pacer& pacer,
+                         const SearchStart& start) {
+  Selection found =
+      pacer.muted([&] { return Search(std::move(problem), start, false, pacer).run(allowance); });
   if (found.stop == Stop::time) throw Stopped(Stop::time);
   return found;
 }

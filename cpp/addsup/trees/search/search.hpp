@@ -20,12 +20,12 @@ struct SearchStart {
 };
 
 // Unless it is stopped, bound <= (1 + eps) * value. Ids must be small: they index an array.
-Selection search(Knapsack problem, SearchStart start, Pacer& pacer);
+Selection search(Knapsack problem, const SearchStart& start, Pacer& pacer);
 
 // For bounds and heuristics: an exact search that reports no progress, and returns what it has
 // after `allowance` units of work. It does without the bounds that would call it in turn. The time
 // limit is not its to catch.
 Selection search_briefly(Knapsack problem, std::size_t allowance, Pacer& pacer,
-                         SearchStart start = {});
+                         const SearchStart& start = {});
 
 }  // namespace addsup::trees
