@@ -1,6 +1,6 @@
 """Write the tables of docs/performance.md from rows that ``--save`` wrote.
 
-The page has one line for each case and peer, or case and unit, over all its shapes and seeds.
+The page has one line for each case and peer, or case without a peer, over all its shapes and seeds.
 """
 
 import importlib
@@ -32,11 +32,10 @@ def _span(values: Sequence[float], show: Callable[[float], str]) -> str:
 
 
 def _title(family: str, case: str, rows: Sequence[Ratio | Figure]) -> str:
-    """A case of one shape goes by that, and one of several by its docstring."""
-    if len({row.work for row in rows}) == 1:
-        return rows[0].work
-    function = getattr(importlib.import_module(f"bench.peers.{family}"), case)
-    return (function.__doc__ or case.replace("_", " ")).splitlines()[0].rstrip(".")
+    """A case goes by its docstring, or else by its first row."""
+    cases = importlib.import_module(f"bench.peers.{family}").CASES
+    docstring = next(function for function in cases if function.__name__ == case).__doc__
+    return docstring.splitlines()[0].rstrip(".") if docstring else rows[0].work
 
 
 def _tables(saved: list[dict[str, object]]) -> str:
@@ -46,7 +45,7 @@ def _tables(saved: list[dict[str, object]]) -> str:
         if "peer" in fields:
             ratios[family, case, fields["peer"]].append(Ratio(**fields))
         else:
-            figures[family, case, fields["unit"]].append(Figure(**fields))
+            figures[family, case].append(Figure(**fields))
     lines = ["| work | addsup | peer | median | range | runs |", "|---|--:|---|--:|--:|--:|"]
     for (family, case, peer), rows in ratios.items():
         times, gains = [row.ours for row in rows], [row.theirs / row.ours for row in rows]
@@ -56,9 +55,10 @@ def _tables(saved: list[dict[str, object]]) -> str:
             f"{_number(statistics.median(gains))}× | {spread} | {len(rows)} |"
         )
     lines += ["", "| measure | found |", "|---|--:|"]
-    for (family, case, unit), rows in figures.items():
-        found = _span([row.value for row in rows], _number)
-        lines.append(f"| {_title(family, case, rows)} | {found} {unit} |")
+    for (family, case), rows in figures.items():
+        units = {row.unit: [x.value for x in rows if x.unit == row.unit] for row in rows}
+        found = "; ".join(f"{_span(values, _number)} {unit}" for unit, values in units.items())
+        lines.append(f"| {_title(family, case, rows)} | {found} |")
     return "\n".join(lines)
 
 

@@ -37,6 +37,7 @@ def longest_deafness(call: Callable[[], Any]) -> float:
 
 
 def ctrl_c(seed: int) -> Rows:
+    """Longest wait for Ctrl-C: a ConvexPiecewise of 3 million leaves; all other long calls."""
     waits = {}
     for name, make in (SEARCHES | OTHERS).items():
         limits = {"memory_limit": 2**31} if name in SEARCHES else {}
