@@ -134,3 +134,10 @@ def test_quarter_hours_in_every_container():
 def test_wall_times():
     times = pd.date_range("2024-03-30", "2024-10-28", freq="37min", tz="Europe/Berlin")
     assert np.array_equal(Clock.of(times).wall_times(), times.tz_localize(None))
+
+
+def test_times_in_a_side_coordinate_tell_which_axis_has_the_steps():
+    times = pd.date_range("2024-01-01", periods=2, freq="15min")
+    price = xr.DataArray([[10, 10], [50, 90]], {"at": ("step", times)}, ("step", "case"))
+    for x in price, price.T:
+        assert schedule_storage(x, 10, 1).profit.tolist() == [10, 20]

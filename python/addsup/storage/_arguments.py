@@ -10,7 +10,6 @@ import numpy as np
 
 from addsup._arrays import native, refuse
 from addsup._input import Data, Labels, Pairing, as_floats, read, read_keys
-from addsup._input.clock import Clock
 from addsup._input.labels import DICT
 from addsup._types import Array, Floats, Foreign
 from addsup.storage._calendar import calendar_periods, labelled_periods, local_times
@@ -163,7 +162,7 @@ def _step_axis(data: Data) -> int:
     labels = data.labels
     if data.values.ndim != 2 or labels.is_frame:
         return 0
-    return 0 if Clock.of(labels.rows) and not Clock.of(labels.axis(1).keys) else 1
+    return 0 if labels.axis(0).clock() and not labels.axis(1).clock() else 1
 
 
 def _checked(data: Data, name: str, step_axis: int) -> Floats:
