@@ -133,11 +133,103 @@ def test_the_agile_pair_gives_its_known_bill(command, data):
     ]
 
 
+TWO_HOURS = ["2024-01-01 00:00", "2024-01-01 01:00"]
+
+
 @pytest.mark.parametrize(
-    ("price", "load", "factor"),
-    [("EUR/MWh", "kWh", "1,000"), ("ct/kWh", "Wh", "1,000"), ("ct/kWh", "kWh", None)],
+    ("price", "load", "base_bill"),
+    [
+        ("price EUR/MWh", "kWh", 0.06),
+        ("LBMP ($/MWHr)", "kW", 0.06),
+        ("price_eur_per_mwh", "load_kw", 0.06),
+        ("SpotPriceMWh", "LoadkWh", 0.06),
+        ("price ct/kWh", "Wh", 0.06),
+        ("price ct/kWh", "MWh/h", 60_000),
+        ("price ct/kWh", "kWh", 60),
+        ("price EUR/MWh", "MW", 60),
+        ("price, zone W", "kWh", 60),
+    ],
 )
-def test_prices_and_a_meter_in_other_units(command, price, load, factor):
-    text = f"time,price {price},use {load}\n2024-01-01 00:00,10,1\n2024-01-01 01:00,50,1\n"
-    done = command("storage", text, *BATTERY, "--load-column", f"use {load}")
-    assert (f"divide all money by {factor}" in done.err) if factor else "divide" not in done.err
+def test_prices_are_converted_to_the_unit_of_the_meter(joined, price, load, base_bill):
+    files = lines(f'time,"{price}"', TWO_HOURS, [10, 50]), lines(f"time,{load}", TWO_HOURS, [1, 1])
+    found = joined(*files, "--json").json
+    assert (found["base_bill"], found["bill"]) == pytest.approx((base_bill, base_bill / 3))
+    assert ("converted to per" in joined(*files).out) == (base_bill != 60)
+
+
+def test_every_column_and_price_flag_comes_to_one_unit(command):
+    header = "time,price EUR/MWh,use kWh,pv (W),most MW,feed EUR/kWh,feed ct/kWh"
+    text = lines(header, TWO_HOURS, ["100,1,4000,0.0015,0.05,5", "500,3,0,0.0015,0.05,5"])
+    flags = [*BATTERY, "--column", 2, "--load-column", 3, "--solar-column", 4, "--json"]
+    flags += ["--export-limit-column", 5, "--wear-cost", 10, "--demand-charge", 2]
+    site = {"load": [1, 3], "solar": [4, 0], "export_limit": 1.5, "demand_charge": 2}
+    plan = addsup.schedule_storage([0.1, 0.5], 2, 1, sell_price=0.05, wear_cost=0.01, **site)
+    for selling in ("--sell-price", 50), ("--sell-price-column", 6):
+        done = command("storage", text, *flags, *selling)
+        assert (done.json["bill"], done.json["profit"]) == (plan.bill, plan.profit)
+        assert "--wear-cost 10 is taken to be per MWh" in done.err
+    refused = command("storage", text, *flags, "--sell-price-column", 7)
+    assert refused.code == 2
+    assert "hundredths" in refused.err
+
+
+def test_a_meter_without_a_unit_beside_prices_per_mwh_is_noted(joined):
+    files = lines("time,EUR/MWh", TWO_HOURS, [10, 50]), lines("time,load", TWO_HOURS, [1, 1])
+    assert "is read as power in MW" in joined(*files).err
+    assert joined(*files, "--load-unit", "kWh", "--json").json["base_bill"] == pytest.approx(0.06)
+
+
+def around_midnight(offset, shown=None):
+    """Return four hours, of which two are in March where clocks are `offset` hours ahead."""
+    shown = offset if shown is None else shown
+    first = np.datetime64("2024-03-31T22:00") + 60 * (shown - offset)
+    return [f"{first + 60 * k}{shown:+03}:00" for k in range(4)]
+
+
+@pytest.mark.parametrize(
+    ("prices", "readings", "flags"),
+    [
+        (around_midnight(2), around_midnight(2), []),
+        (around_midnight(-7), around_midnight(-7, 0), []),
+        (around_midnight(9, 0), around_midnight(9), []),
+        (around_midnight(1, 2), around_midnight(1), []),
+        (around_midnight(1, 0), around_midnight(1, 0), ["--time-zone", "Europe/London"]),
+        (
+            [time[:16] for time in around_midnight(2)],
+            around_midnight(2, 0),
+            ["--time-zone", "Europe/Berlin"],
+        ),
+    ],
+)
+def test_months_begin_at_local_midnight(joined, prices, readings, flags):
+    files = lines("time,price", prices, [0] * 4), lines("time,kW", readings, [1, 5, 7, 1])
+    found = joined(*files, "--demand-charge", 10, "--json", *flags)
+    assert found.json["summary"]["month"] == ["2024-03", "2024-04"]
+    assert found.json["summary"]["base_bill"] == [50, 70]
+    assert "UTC" not in found.err
+
+
+def test_one_zoned_file_keeps_its_own_months_and_utc_is_noted(command):
+    def run(times, *flags):
+        text = lines("time,price,kW", times, ["0,1", "0,5", "0,7", "0,1"])
+        site = ["--load-column", "kW", "--demand-charge", 10, "--json"]
+        return command("storage", text, *BATTERY, *site, *flags)
+
+    assert run(around_midnight(-5)).json["base_bill"] == 120
+    assert "midnight UTC; see --time-zone" in run(around_midnight(2, 0)).err
+
+
+def test_cut_steps_are_written_by_the_local_clock(joined):
+    prices = lines("time,price", [f"2024-06-01 {h}:00-03:30" for h in (12, 13)], [1, 10])
+    readings = lines("time,kW", [f"2024-06-01 {time}Z" for time in ("15:30", "16:00")], [2, 3])
+    rows = joined(prices, readings, "-o", "-").out.splitlines()[1:]
+    assert [row[:25] for row in rows] == ["2024-06-01 12:00:00-03:30", "2024-06-01 12:30:00-03:30"]
+
+
+def test_a_local_file_joins_one_in_utc_across_the_repeated_hour(joined):
+    hours, ramp = sorted([*range(24), 2]), np.arange(25)
+    prices = lines("time,price", [f"2024-10-27 {h:02}:00" for h in hours], ramp)
+    times = [f"{np.datetime64('2024-10-26T22:00') + 30 * k}Z" for k in range(50)]
+    readings = lines("time,kW", times, ramp.repeat(2))
+    found = joined(prices, readings, "--time-zone", "Europe/Berlin", "--json").json
+    assert found["base_bill"] == ramp @ ramp

@@ -1,6 +1,7 @@
 """Flags that several subcommands share, and the types of their values."""
 
 import argparse
+import datetime
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -51,6 +52,18 @@ def count(text: str) -> int:
     if not re.fullmatch("[0-9]{1,18}", text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 0 or more")
     return int(text)
+
+
+def time_zone(text: str) -> datetime.tzinfo:
+    """Read the name of a time zone."""
+    import zoneinfo
+
+    try:
+        return zoneinfo.ZoneInfo(text)
+    except (KeyError, OSError, ValueError):
+        raise argparse.ArgumentTypeError(
+            f"found no time zone {text!r}; give a name such as Europe/London"
+        ) from None
 
 
 def _decimals(text: str) -> int:

@@ -14,14 +14,9 @@ from addsup.cli import _options
 from addsup.cli._commands._meter import Steps, read_meter
 from addsup.cli._commands._shared import money, open_table, proof
 from addsup.cli._outcome import Cell, Exit, Figure, Outcome, bare, figure
+from addsup.cli._read.energy import LOAD_UNITS, Units
 from addsup.cli._read.numerals import Style
-from addsup.cli._read.prices import (
-    LOAD_UNITS,
-    as_power,
-    note_other_scale,
-    price_column,
-    with_time_down,
-)
+from addsup.cli._read.prices import price_column, with_time_down
 from addsup.cli._read.series import Series, read_series
 from addsup.cli._read.table import Table
 from addsup.cli._read.times import time_columns
@@ -56,7 +51,10 @@ _SERIES = {
     "demand_charge": "the cost of each unit of a period's highest import",
 }
 _METERED = ("load", "solar", "inflow")
-_SITE = ("load", "solar", "import_limit", "export_limit", "demand_charge")
+_LIMITS = ("import_limit", "export_limit")
+_PRICES = ("sell_price", "forecast", "sell_forecast")
+_PER_ENERGY = ("sell_price", "final_value", "wear_cost", "shortfall_cost")
+_SITE = ("load", "solar", *_LIMITS, "demand_charge")
 _PERIODS = ["day", "week", "month", "year"]
 _MOST_STEPS_SHOWN = 48
 
@@ -96,6 +94,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--simultaneous", action="store_true", help="allow charging and discharging at once")
     add("--time-column", metavar="COLUMN", help="the start of each step, or none")
     add(
+        "--time-zone",
+        type=_options.time_zone,
+        metavar="NAME",
+        help="the site's clock, as in Europe/London",
+    )
+    add(
         "--hours",
         type=_options.real,
         metavar="H",
@@ -127,38 +131,54 @@ def _hours(table: Table, given: float | None, series: Series) -> float | Floats:
 
 
 def _read_site(
-    args: argparse.Namespace, table: Table, series: Series
+    args: argparse.Namespace, table: Table, price: int, series: Series
 ) -> tuple[Steps, dict[str, Foreign]]:
-    """Return the steps, and the numbers and series that the flags give."""
-    hours = _hours(table, args.hours, series)
-    steps = Steps(np.arange(len(series.order)), series.seconds, hours)
+    """Return the steps, and the numbers and series that the file and the flags give."""
+    hours, units = _hours(table, args.hours, series), Units(table, price)
+    times = None if series.times is None else series.times.shown_in(args.time_zone)
+    steps = Steps(np.arange(len(series.order)), times, hours)
     given: dict[str, Foreign] = {}
     if args.load_file is not None:
-        steps, given = read_meter(args, table, series, hours)
-    for name in *_KEYWORDS, *_SERIES, "forecast", "sell_forecast":
-        if (value := getattr(args, name, None)) is not None:
-            given[name] = value
-        elif (wanted := getattr(args, f"{name}_column", None)) is not None and name not in given:
-            column = table.column(wanted, f"{_flag(name)}-column")
-            values = series.values(table, column)
-            if name in _METERED:
-                unit = None if name == "inflow" else args.load_unit
-                values = as_power(table, column, values, hours, unit)
-            given[name] = values[steps.places]
+        steps, given = read_meter(args, table, steps, units)
+    columns = {
+        name: table.column(wanted, f"{_flag(name)}-column")
+        for name in (*_METERED, *_LIMITS, "target", "demand_charge", *_PRICES)
+        if (wanted := getattr(args, f"{name}_column")) is not None and name not in given
+    }
+    for name, column in (columns | {"price": price}).items():
+        values = series.values(table, column)
+        if name in _METERED:
+            unit = None if name == "inflow" else args.load_unit
+            values = units.metered(table, column, values, hours, unit)
+        elif name in (*_LIMITS, "target"):
+            values = units.amount(table, column, values, None if name == "target" else hours)
+        elif name == "demand_charge":
+            values = units.demand_charges(column, values)
+        else:
+            values = units.prices(column, values)
+        given[name] = values[steps.places]
+    for name in *_KEYWORDS, *_SERIES:
+        if (value := getattr(args, name)) is not None:
+            given[name] = units.price_flag(_flag(name), value) if name in _PER_ENERGY else value
     if args.demand_period_column is not None:
         column = table.column(args.demand_period_column, "--demand-period-column")
         table.use(column)
         given["demand_period"] = table.levels(column)[1][series.order][steps.places]
     elif "demand_charge" in given and args.demand_period != "all":
         given["demand_period"] = _periods(args.demand_period or "month", steps).of_step
-        if series.zoned or steps.seconds is None:
-            how = "begin at midnight UTC" if series.zoned else "have no dates to go by"
-            table.account.note(f"the demand periods {how}; --demand-period-column sets others")
-    return steps, given
+        if steps.times is None:
+            table.account.note(
+                "the demand periods have no dates to go by; --demand-period-column sets others"
+            )
+        elif steps.times.zoned and not steps.times.offsets.any() and args.time_zone is None:
+            table.account.note(
+                "the times are in UTC, so demand periods begin at midnight UTC; see --time-zone"
+            )
+    return steps, given | {"hours": steps.hours}
 
 
 def _periods(unit: str, steps: Steps) -> Periods:
-    times = None if steps.seconds is None else steps.seconds.astype("M8[s]")
+    times = None if steps.times is None else steps.times.wall
     return calendar_periods(
         unit, "the period", times, np.broadcast_to(steps.hours, len(steps.places))
     )
@@ -217,9 +237,7 @@ def run(args: argparse.Namespace) -> Outcome:
     price = price_column(table, args.column)
     time = time_columns(table, args.time_column, price)
     series = read_series(table, price, time, args.skip_gaps)
-    steps, given = _read_site(args, table, series)
-    given |= {"price": series.values(table, price)[steps.places], "hours": steps.hours}
-    note_other_scale(table, price, [unit for read in args.accounts for unit in read.units.values()])
+    steps, given = _read_site(args, table, price, series)
     plan = _schedule(args, given)
     site = any(name in given for name in _SITE)
     prices = table.numbers(price)
@@ -228,21 +246,17 @@ def run(args: argparse.Namespace) -> Outcome:
     columns = scenario.columns() | ({} if "load" in given else {"load": np.zeros(len(plan.level))})
     names = ["charge", "discharge", "level"]
     names += [name for name in ("load", "solar", "curtailed", "grid") if site and name in columns]
-    axis = None if steps.seconds is None else steps.seconds.astype("datetime64[s]")
-    # Where readings cut a price's step, the file has no text for the later parts.
-    whole = series.seconds is None or (series.seconds[steps.places] == steps.seconds).all()
 
     def rows() -> Iterator[list[Cell]]:
+        stamps = steps.times.texts() if steps.times is not None and steps.cut else None
         flows = zip(*(columns[name].tolist() for name in names), strict=True)
         for k, (line, step) in enumerate(
             zip(series.order[steps.places].tolist(), flows, strict=True)
         ):
             row = int(table.rows[line])
             when = " ".join(table.grid.text(row, column).strip() for column in time.all)
-            if axis is not None and not whole:
-                when = str(axis[k]).replace("T", " ") + "+00:00" * series.zoned
             yield [
-                when or figure(row + 1),
+                stamps[k] if stamps else when or figure(row + 1),
                 Figure(prices.decimal(line), prices.style),
                 *(figure(f"{x:.12g}", style) for x in step),
             ]
@@ -273,6 +287,6 @@ def run(args: argparse.Namespace) -> Outcome:
         table.grid.dialect,
         shown=len(periods.names) * (len(periods.names) > 1) if long else count,
         exit=code,
-        plot=lambda: plan.plot(axis),
+        plot=lambda: plan.plot(None if steps.times is None else steps.times.wall),
         report=([[args.by, *shown.values()]], by_period) if long else None,
     )

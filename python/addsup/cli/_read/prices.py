@@ -1,12 +1,9 @@
-"""The columns of an energy export: which has the prices, which a meter, and in what unit."""
+"""The columns of an energy export: which has the prices, and which a meter."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from addsup.cli._messages import quoted
 from addsup.cli._read.grid import Grid
 from addsup.cli._read.layout import Layout
 from addsup.cli._read.numerals import CURRENCY, Kind, strip
@@ -14,9 +11,6 @@ from addsup.cli._read.stamps import stamp_of
 from addsup.cli._read.table import Table
 from addsup.cli._read.times import tells_time
 from addsup.cli._read.words import fold, has_word
-
-_PREFIXES = ("", "k", "m", "g")
-LOAD_UNITS = ["kW", "kWh", "MW", "MWh", "W", "Wh"]
 
 _PRICE = r"\w*pr(?:ices?|eise?|ix|ecio|ezzo|eço|ijs|is)|cena|hinta|"
 _PRICE += r"lb?mp|rrp|pun|spp|tariffs?|rates?|spot"
@@ -65,53 +59,6 @@ def price_column(table: Table, wanted: str | None) -> int:
     raise ValueError(
         f"say which column with --column: {table.describe(likely or range(table.width))}"
     )
-
-
-def as_power(
-    table: Table,
-    column: int,
-    values: NDArray[np.float64],
-    hours: float | NDArray[np.float64],
-    unit: str | None,
-) -> NDArray[np.float64]:
-    """Turn a meter's readings into power. `unit` overrides what its name or its cells say."""
-    name = table.names[column]
-    said = re.findall(
-        r"(?<![a-z])[kmg]?wh?(?![a-z])(?!/h)", fold(f"{name} {table.numbers(column).shapes.unit}")
-    )
-    unit = unit or ("kW" if re.search("wh/h", fold(name)) else said[-1] if said else None)
-    if unit is None and np.any(hours != 1):
-        if has_word(r"consum\w+|usage|\w*verbrauch|energy|energie|verbruik", name):
-            raise ValueError(
-                f"{quoted(name)} names no unit; say --load-unit kWh if it is the energy of each "
-                "step, or --load-unit kW if it is power"
-            )
-        table.account.note(f"{quoted(name)} names no unit, and is read as power; see --load-unit")
-    if unit is None:
-        return values
-    energy = unit.lower().endswith("h")
-    shown = next((known for known in LOAD_UNITS if known.lower() == unit.lower()), unit)
-    table.account.units[name] = shown + " a step, turned into power" * energy
-    if not shown.startswith("k"):
-        power = shown.removesuffix("h")
-        table.account.note(
-            f"{quoted(name)} is in {shown}, so --power is taken to be in {power} too"
-        )
-    return values / hours if energy else values
-
-
-def note_other_scale(table: Table, price: int, units: Iterable[str]) -> None:
-    """Say so if the prices are for another unit of energy than a meter, given its `units`."""
-    priced = re.search(r"/ ?([kmg]?)wh(?![a-z])", fold(table.names[price]))
-    if priced is None:
-        return
-    metered = (re.match(r"([kmg]?)w", fold(unit)) for unit in units)
-    for prefix in sorted({found[1] for found in metered if found} - {priced[1]}):
-        factor = 1000 ** (_PREFIXES.index(priced[1]) - _PREFIXES.index(prefix))
-        table.account.note(
-            f"{quoted(table.names[price])} is for another unit of energy than the meter's, and "
-            f"nothing is converted: divide all money by {factor:,}"
-        )
 
 
 def with_time_down(table: Table) -> Table:

@@ -22,8 +22,7 @@ class Series(NamedTuple):
 
     order: NDArray[np.int64]
     hours: NDArray[np.float64] | None
-    seconds: NDArray[np.int64] | None  # since 1970: in UTC if `zoned`, else on the file's own clock
-    zoned: bool
+    times: Times | None
 
     def values(self, table: Table, column: int) -> NDArray[np.float64]:
         """Return a column in time order, as the floats nearest to its decimals."""
@@ -57,21 +56,19 @@ def read_series(
         for k in np.flatnonzero(~present).tolist():
             changing[k] = _is_void(times, k)
         table.leave_out(changing, f"no {noun}, at the clock change")
-        present, times = present[~changing], times._replace(seconds=times.seconds[~changing])
+        present, times = present[~changing], times.take(~changing)
     if not skip_gaps:
         table.refuse(~present, price, f"leaves a gap in the {noun}s; fill it in, {_SKIP}")
         _refuse_empty_lines(table)
     order, hours = np.arange(len(present)), None
     if times is not None and len(present) > 1:
         order = _time_order(table, times)
-        times = times._replace(seconds=times.seconds[order])
+        times = times.take(order)
         hours = _step_lengths(table, order, times, skip_gaps)[present[order]] / HOUR
     table.leave_out(~present, f"no {noun}")
     kept = present[order]
-    seconds = None if times is None else times.seconds[kept]
-    return Series(
-        (np.cumsum(present) - 1)[order[kept]], hours, seconds, times is not None and times.zoned
-    )
+    order = (np.cumsum(present) - 1)[order[kept]]
+    return Series(order, hours, None if times is None else times.take(kept))
 
 
 def _refuse_empty_lines(table: Table) -> None:
@@ -94,14 +91,14 @@ def _best_reading(table: Table, time: TimeColumns) -> Times:
         min(range(len(steps)), key=lambda k: (len(np.unique(steps[k])), steps[k].sum()))
     ]
     # Some exports end each day with 00:00 and its own date.
-    seconds = best.seconds
+    seconds = best.seconds + best.offsets
     late = (
         (seconds % DAY == 0)
         & (np.diff(seconds // DAY, prepend=-1) == 0)
         & (np.diff(seconds, prepend=0) < -DAY // 2)
     )
     return (
-        best._replace(seconds=seconds + DAY * late)
+        best._replace(seconds=best.seconds + DAY * late)
         if late.sum() == (seconds % DAY == 0).sum()
         else best
     )

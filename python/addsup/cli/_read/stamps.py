@@ -38,13 +38,14 @@ def stamp_of(text: str) -> re.Match[str]:
     return match
 
 
-def clocks_of(stamps: list[re.Match[str]]) -> tuple[NDArray[np.int64], bool]:
-    """Return the seconds since midnight, in UTC if all the stamps have a zone; and whether so."""
+def clocks_of(stamps: list[re.Match[str]]) -> tuple[NDArray[np.int64], NDArray[np.int64], bool]:
+    """Return the seconds since midnight less any offset, the offsets, and whether all have one."""
     # In 00:00-00:15 the end of the step looks like a zone, but a zone does not keep changing.
     western = {zone for stamp in stamps if (zone := stamp["zone"] or "").startswith("-")}
     ranges = len(western) > min(len(stamps) - 1, 2)
     zoned = not ranges and all(stamp["zone"] for stamp in stamps)
-    return np.array([_clock(stamp) - (0 if ranges else _offset(stamp)) for stamp in stamps]), zoned
+    offsets = np.array([0 if ranges else _offset(stamp) for stamp in stamps])
+    return np.array([_clock(stamp) for stamp in stamps]) - offsets, offsets, zoned
 
 
 def _clock(stamp: re.Match[str]) -> int:

@@ -1,12 +1,13 @@
 """A table's time columns, read together as seconds on the file's own clock."""
 
+import datetime
 import re
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from addsup._input.clock import DAY, HOUR, is_change
+from addsup._input.clock import DAY, HOUR, Clock, is_change
 from addsup.cli._read.numerals import Kind, strip
 from addsup.cli._read.stamps import clocks_of, days_of, stamp_of
 from addsup.cli._read.table import Table
@@ -29,6 +30,31 @@ class Times(NamedTuple):
 
     seconds: NDArray[np.int64]
     zoned: bool
+    offsets: NDArray[np.int64]  # what to add to them for the time that the stamps show
+
+    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> "Times":
+        """Return the times of these rows."""
+        return Times(self.seconds[rows], self.zoned, self.offsets[rows])
+
+    @property
+    def wall(self) -> NDArray[np.datetime64]:
+        """What the local clock shows at each time."""
+        return (self.seconds + self.offsets).astype("M8[s]")
+
+    def shown_in(self, zone: datetime.tzinfo | None) -> "Times":
+        """Return zoned times with the offsets of that zone, if one is given."""
+        if zone is None or not self.zoned:
+            return self
+        wall = Clock(self.seconds.astype("M8[s]"), zone).wall_times()
+        return self._replace(offsets=wall.astype(np.int64) - self.seconds)
+
+    def texts(self) -> list[str]:
+        """Write each time as the local clock shows it, with its offset if it is zoned."""
+        return [
+            str(wall).replace("T", " ")
+            + self.zoned * "{}{:02}:{:02}".format("+-"[offset < 0], *divmod(abs(offset) // 60, 60))
+            for wall, offset in zip(self.wall, self.offsets.tolist(), strict=True)
+        ]
 
 
 class TimeColumns(NamedTuple):
@@ -134,26 +160,31 @@ def read_times(table: Table, columns: TimeColumns) -> list[Times]:
     first = columns.all[0]
     if columns.stamp and _is_serial(table, first):
         values = table.complete(first).floats()
-        if values[0] < 1e5:
-            return [Times(np.rint((values - _SERIAL_EPOCH) * 1440).astype(np.int64) * 60, False)]
-        return [Times((values / (1000 if values[0] > 1e11 else 1)).astype(np.int64), True)]
+        if zoned := bool(values[0] >= 1e5):
+            seconds = values / (1000 if values[0] > 1e11 else 1)
+        else:
+            seconds = np.rint((values - _SERIAL_EPOCH) * 1440) * 60
+        return [Times(seconds.astype(np.int64), zoned, np.zeros(len(values), np.int64))]
     stamps = [
         stamp_of(" ".join(cells)) for cells in zip(*map(table.texts, columns.stamp), strict=True)
     ]
     dated = any(stamp["a"] for stamp in stamps)
     table.refuse(np.array([not s["a" if dated else "hour"] for s in stamps], bool), first, _NO_TIME)
-    step, (clock, zoned) = 0, clocks_of(stamps)
+    step, (clock, offsets, zoned) = 0, clocks_of(stamps)
     if columns.counters:
-        (clock, step), zoned = _counted(table, columns.counters), False
+        clock, step = _counted(table, columns.counters)
+        offsets, zoned = np.zeros_like(clock), False
     zoned = zoned or "utc" in fold(table.names[first])
     if not dated:
-        return [Times(clock + DAY * np.cumsum(np.diff(clock, prepend=0) < -DAY // 2), zoned)]
+        passed = np.cumsum(np.diff(clock, prepend=0) < -DAY // 2)
+        return [Times(clock + DAY * passed, zoned, offsets)]
     readings = list(days_of(stamps))
     valid = [days.astype(np.int64) * DAY for days in readings if not np.isnan(days).any()]
     if not valid:
         table.refuse(min(map(np.isnan, readings), key=np.count_nonzero), first, _NO_TIME)
     return [
-        Times(day + (_on_the_wall(day, clock, step) if step else clock), zoned) for day in valid
+        Times(day + (_on_the_wall(day, clock, step) if step else clock), zoned, offsets)
+        for day in valid
     ]
 
 

@@ -1,0 +1,144 @@
+"""The units of a site's columns, brought to one so that money comes out in the prices' currency."""
+
+import re
+
+import numpy as np
+
+from addsup._types import Floats
+from addsup.cli._messages import quoted
+from addsup.cli._read.numerals import CURRENCY
+from addsup.cli._read.table import Table
+from addsup.cli._read.words import fold, has_word
+
+LOAD_UNITS = ["kW", "kWh", "MW", "MWh", "W", "Wh"]
+
+_PREFIXES = ["", "k", "M", "G"]
+_UNIT = re.compile(r"(?:(?<![a-z])|(?<=per))([kmg]?)w(hr?)?(/h)?(?![a-z])")
+_CENTS = r"p|c|ct|cents?|pence|øre|öre"
+_ENERGY = r"consum\w+|usage|\w*verbrauch|energy|energie|verbruik"
+
+
+def _heading(table: Table, column: int) -> str:
+    return f"{table.names[column]} {table.numbers(column).shapes.unit}"
+
+
+def _units_in(text: str) -> list[str]:
+    """Return the units of power and energy that a text names, as they are rightly written."""
+    words = fold(re.sub("(?<=[A-Za-z]{2})(?=kW|MW)", " ", text))  # "SpotPriceMWh"
+    return [
+        f"{prefix if prefix == 'k' else prefix.upper()}W{'h' * bool(hour and not hourly)}"
+        for prefix, hour, hourly in _UNIT.findall(words)
+    ]
+
+
+def _size(unit: str) -> int:
+    return int(1000 ** _PREFIXES.index(unit.partition("W")[0]))
+
+
+def _converted(values: Floats, times: int, over: int) -> Floats:
+    """Scale by a power of 1,000 with one rounding."""
+    return values * (times // over) if times >= over else values / (over // times)
+
+
+def _in_cents(text: str) -> bool | None:
+    """Tell whether a price is in hundredths of its currency, or None if it names neither."""
+    if "¢" in text or re.search(rf"(?<![^\W_])(?:{_CENTS})[ _/]+(?:per[ _])?[kmg]?wh", fold(text)):
+        return True
+    return False if re.search(rf"(?<![A-Z])(?:{CURRENCY})(?![A-Z])", text.upper()) else None
+
+
+class Units:
+    """Converts columns to the unit of the first that names one for an amount, as a meter does.
+
+    Read the amounts first, then the prices.
+    """
+
+    def __init__(self, table: Table, price: int) -> None:
+        self._table, self._price = table, price
+        self._per = self._priced_per(price)
+        self._power: str | None = None
+
+    def metered(
+        self, table: Table, column: int, values: Floats, hours: float | Floats, unit: str | None
+    ) -> Floats:
+        """Turn a meter's readings into power. `unit` overrides what its name or its cells say."""
+        name = quoted(table.names[column])
+        if unit is None and not _units_in(_heading(table, column)):
+            if np.any(hours != 1) and has_word(_ENERGY, table.names[column]):
+                raise ValueError(
+                    f"{name} names no unit; say --load-unit kWh if it is the energy of each "
+                    "step, or --load-unit kW if it is power"
+                )
+            taken = self._power or (self._per and self._per.removesuffix("h"))
+            if np.any(hours != 1) or taken not in (None, "kW"):
+                table.account.note(
+                    f"{name} names no unit, and is read as power{f' in {taken}' if taken else ''}; "
+                    "see --load-unit"
+                )
+        return self.amount(table, column, values, hours, unit)
+
+    def amount(
+        self,
+        table: Table,
+        column: int,
+        values: Floats,
+        hours: float | Floats | None,
+        unit: str | None = None,
+    ) -> Floats:
+        """Return a column as power, or without `hours` as a level."""
+        name = table.names[column]
+        if (unit := unit or next(reversed(_units_in(_heading(table, column))), None)) is None:
+            return values
+        if self._power is None:
+            self._power = unit.removesuffix("h")
+            if self._power != "kW" or self._per not in (None, "kWh"):
+                table.account.note(
+                    f"{quoted(name)} is in {unit}, so --power is taken to be in {self._power} "
+                    f"and --capacity in {self._power}h"
+                )
+        values, said = _converted(values, _size(unit), _size(self._power)), unit
+        if hours is not None and unit.endswith("h"):
+            values, said = values / hours, f"{unit} a step, turned into power"
+        if _size(unit) != _size(self._power):
+            said += f", converted to {self._power}{'h' * (hours is None)}"
+        table.account.units[name] = said
+        return values
+
+    def prices(self, column: int, values: Floats) -> Floats:
+        """Return a column of prices for the site's unit. One that names none is as the first."""
+        table, pair = self._table, (self._price, column)
+        if {_in_cents(_heading(table, c)) for c in pair} == {True, False}:
+            raise ValueError(
+                f"{table.describe(pair)}: one is in a currency and the other in its hundredths; "
+                "give both in one"
+            )
+        return self._rates(column, values, self._priced_per(column) or self._per)
+
+    def demand_charges(self, column: int, values: Floats) -> Floats:
+        """Return a column of costs of a unit of power for the site's unit."""
+        return self._rates(column, values, self._priced_per(column, ("kW", "MW")))
+
+    def price_flag(self, flag: str, value: float) -> float:
+        """Return money for the site's unit of energy, from a flag that is as the prices are."""
+        per, site = self._per, self._power
+        if per is None or site is None or not value:
+            return value
+        if _size(per) != _size(site):
+            self._table.account.note(
+                f"{flag} {value:g} is taken to be per {per}, as the prices are"
+            )
+        return float(_converted(np.array(value), _size(site), _size(per)))
+
+    def _rates(self, column: int, values: Floats, per: str | None) -> Floats:
+        site = self._power or self._per
+        if per is None or site is None or _size(per) == _size(site):
+            return values
+        wanted = site.removesuffix("h") + "h" * per.endswith("h")
+        said = f"money per {per}, converted to per {wanted}"
+        self._table.account.units[self._table.names[column]] = said
+        return _converted(values, _size(site), _size(per))
+
+    def _priced_per(
+        self, column: int, known: tuple[str, ...] = ("Wh", "kWh", "MWh", "GWh")
+    ) -> str | None:
+        return next((u for u in _units_in(_heading(self._table, column)) if u in known), None)
