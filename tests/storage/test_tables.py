@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import addsup
@@ -108,3 +109,14 @@ def test_a_schedule_from_an_older_pickle_has_series_but_no_summary():
     assert old.to_frame()["level"].tolist() == [1, 0]
     with pytest.raises(ValueError, match="call schedule_storage again"):
         old.summary()
+
+
+def test_times_keep_their_zone_and_their_labels_in_any_container():
+    times = pd.date_range("2024-01-31 22:00", periods=4, freq="h", tz="Asia/Tokyo")
+    plan = schedule_storage(pd.Series([1, 3, 1, 9], list("abcd")), 1, 1)
+    stamps = list(times.to_pydatetime())
+    shuffled = pd.Series(times, list("abcd")).iloc[::-1]
+    for given in times, stamps, pl.Series(stamps), pa.array(stamps), pd.Series(times), shuffled:
+        assert plan.summary(times=given)["profit"].to_dict() == {"2024-01": 2, "2024-02": 8}
+    with pytest.raises(ValueError, match=r"times\[1\] is missing"):
+        plan.summary(times=np.ma.array(times.tz_localize(None).to_numpy(), mask=[0, 1, 0, 0]))

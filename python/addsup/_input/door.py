@@ -142,6 +142,15 @@ def columns_of(x: Foreign, name: str) -> dict[Hashable, object] | None:
     return None if columns is None else dict(columns)
 
 
+def zoned_times(x: Foreign, name: str) -> list[object] | None:
+    """Return a polars or Arrow column of times with its zone, which `read_keys` would drop."""
+    if not is_frame_library(x):
+        return None
+    from addsup._input import from_frames
+
+    return from_frames.zoned_times(from_frames.opened(x, name), name)
+
+
 def _read_array(x: Array, name: str) -> Data:
     return Data(x) if x.dtype.isbuiltin == 1 else _checked(Data(x), name)
 

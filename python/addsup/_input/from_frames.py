@@ -99,6 +99,14 @@ def times_as_objects(times: Array) -> list[object]:
     return list(coarse.tolist() if (np.isnat(times) | (coarse == times)).all() else times)
 
 
+def zoned_times(x: Foreign, name: str) -> list[object] | None:
+    """Return the times of a column that has a time zone, or else None."""
+    if columns_of(x) is not None:
+        return None
+    series = _series(x, name)
+    return list(series.to_list()) if getattr(series.dtype, "time_zone", None) else None
+
+
 def _series(x: Foreign, name: str) -> Foreign:
     if not hasattr(x, "to_arrow"):
         pyarrow = sys.modules["pyarrow"]

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from typing import NamedTuple, TypedDict
 
 import numpy as np
 
 from addsup._core import storage as core
-from addsup._input import as_real, read, read_keys
+from addsup._input import Axis, Data, Labels, as_floats, as_real, read, read_keys
 from addsup._input.clock import Clock
+from addsup._input.door import zoned_times
 from addsup._input.pairing import Alignment
+from addsup._optional import is_instance
 from addsup._types import Answer, Floats, Foreign, Numbers
 from addsup.storage._calendar import Periods, calendar_periods, labelled_periods, local_times
 
@@ -45,7 +48,7 @@ class Run(NamedTuple):
     def starts(self, times: Numbers | None) -> Foreign:
         """Return the times that the caller gives now, or else those that the input may have had."""
         if times is not None:
-            return _read_times(times, len(self.hours))
+            return _read_times(times, self._order(), len(self.hours))
         beside = None if self.problem is None else self.problem["times"]
         return self.keys if beside is None else beside
 
@@ -78,9 +81,12 @@ class Run(NamedTuple):
             if local is None and times is not None:
                 raise TypeError("times must hold dates and times")
             return calendar_periods(by, "by", local, self.hours)
+        return labelled_periods(self._order().add(read_keys(by, "by"), "by"), "by", steps)
+
+    def _order(self) -> Alignment:
         order = Alignment()
-        order.keys = self.keys
-        return labelled_periods(order.add(read_keys(by, "by"), "by"), "by", steps)
+        order.add(Data(self.hours, labels=Labels((Axis(self.keys),))), "the schedule")
+        return order
 
     def totals(self, periods: Periods) -> dict[str, Floats]:
         """Return the money, cycles, energy and highest import of each period."""
@@ -103,15 +109,24 @@ class Run(NamedTuple):
         return totals | {"peak": peak}
 
 
-def _read_times(times: Foreign, steps: int) -> Foreign:
+def _read_times(times: Foreign, order: Alignment, steps: int) -> Foreign:
     """Return the start of each step in a form that a `Clock` reads, or as an array of numbers."""
-    if np.shape(times) != (steps,):
-        raise ValueError(f"times has shape {np.shape(times)}, but there are {steps} steps")
-    if Clock.of(times) is not None:
+    if is_instance(times, "pandas", "Index") and len(times) == steps and Clock.of(times):
         return times
-    array = np.asarray(times)
+    keys = read_keys(zoned_times(times, "times") or times, "times")
+    if keys.is_tuple or keys.size != steps:
+        shape = (keys.size, len(keys.columns))[: 1 + keys.is_tuple]
+        raise ValueError(f"times has shape {shape}, but there are {steps} steps")
+    with suppress(ValueError):  # times under other labels go by position: they replace the labels
+        keys = order.add(keys, "times")
+    if (missing := keys.missing()).any():
+        raise ValueError(f"times[{np.argmax(missing)}] is missing; every step needs a time")
+    if Clock.of(starts := keys.array()) is not None:
+        return starts
+    with suppress(TypeError):
+        return as_floats(starts, "times")
     try:
-        return array if array.dtype.kind in "iuf" else array.astype("M8[us]")
+        return starts.astype("M8[us]")
     except (TypeError, ValueError) as error:
         raise TypeError("times must hold dates and times, or numbers") from error
 
