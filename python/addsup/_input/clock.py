@@ -92,6 +92,12 @@ class Clock(NamedTuple):
         times = self.instants
         if len(times) == 0:
             return np.array(1.0)
+        if len(times) > 1 and not np.isnat(times[0]):
+            # Even steps are the usual, and integers show them many times faster.
+            ticks = times.astype(np.int64)
+            gaps, first = ticks[1:] - ticks[:-1], (times[1] - times[0]) / _ONE_HOUR
+            if first > 0 and self.last_step in (None, first) and gaps.min() == gaps.max():
+                return np.array(first)
         if (missing := np.isnat(times)).any():
             raise ValueError(f"the time of step {np.argmax(missing)} is missing; give hours=")
         hours = np.diff(times) / _ONE_HOUR
@@ -155,6 +161,8 @@ def _of_index(index: Foreign) -> Clock | None:
 
 
 def _last_period(index: Foreign) -> float:
+    if isinstance(index.freq, sys.modules["pandas"].offsets.Tick):
+        return float(index.freq.nanos / (HOUR * 10**9))
     last = index[-1]
     if hasattr(last, "start_time"):
         return float(((last + 1).start_time - last.start_time) / _ONE_HOUR)

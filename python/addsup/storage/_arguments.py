@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from addsup._arrays import native, refuse
-from addsup._input import Data, Labels, Pairing, as_floats, read, read_keys
+from addsup._input import Data, Labels, Pairing, as_floats, as_real, read, read_keys
 from addsup._input.labels import DICT
-from addsup._types import Array, Floats, Foreign
+from addsup._types import Answer, Array, Floats, Foreign
 from addsup.storage._calendar import calendar_periods, labelled_periods, local_times
 
 
@@ -60,9 +60,11 @@ _RANGES = {
     ),
     "hours": _Range(_SMALL, _LARGE, "it must be positive, and between 1e-50 and 1e50"),
 }
+_PLAIN = (int, float)
 _ONCE = ("initial", "final", "final_value", "max_cycles")
-# An argument at its default is left to the core. That is None for those not listed here.
+# An argument at its default is left to the core.
 _DEFAULTS: dict[str, object] = {
+    **dict.fromkeys(_RANGES),
     **dict.fromkeys(("price", "forecast", "capacity", "power"), object()),
     **dict.fromkeys(("initial", "final_value", "minimum", "self_discharge"), 0),
     **dict.fromkeys(("wear_cost", "demand_charge"), 0),
@@ -81,10 +83,16 @@ class Arguments(NamedTuple):
     scenario_labels: Labels
     keys: Foreign  # of the steps, even where answers do not show them
 
-    def by_step(self, values: Floats) -> object:
-        """Return a (scenarios, steps) array in the form of the input."""
+    def answers(self, by_step: dict[str, Floats], totals: dict[str, Array]) -> dict[str, Answer]:
+        """Return (scenarios, steps) arrays, and those of one value a scenario, as the input was."""
         if self.scenarios is None:
-            return self.step_labels.attach(values[0])
+            attach = self.step_labels.attach
+            fields = {name: attach(values[0]) for name, values in by_step.items()}
+            return fields | {name: values.item() for name, values in totals.items()}
+        fields = {name: self._by_step(values) for name, values in by_step.items()}
+        return fields | {name: self._by_scenario(values) for name, values in totals.items()}
+
+    def _by_step(self, values: Floats) -> object:
         steps, scenarios = self.step_labels.axis(0), self.scenario_labels.axis(0)
         if not self._in_table():
             return values
@@ -92,10 +100,7 @@ class Arguments(NamedTuple):
             return self.step_labels._replace(axes=(scenarios, steps)).attach(values)
         return Labels((steps, scenarios)).attach(values.T)
 
-    def by_scenario(self, values: Array) -> object:
-        """Return one value a scenario in the form of the input."""
-        if self.scenarios is None:
-            return values.item()
+    def _by_scenario(self, values: Array) -> object:
         axis = self.scenario_labels.axis(0)
         if self._in_table():
             axis = axis._replace(home=self.step_labels.home)
@@ -111,24 +116,20 @@ def read_arguments(given: Mapping[str, object]) -> Arguments:
     pending: dict[str, Data] = {}
     by_step, by_scenario = Pairing(), Pairing()
     for name, x in given.items():
-        if x is _DEFAULTS.get(name) or name not in _RANGES:
+        if x is _DEFAULTS.get(name, x):
             continue
         least, most, _ = limits = _RANGES[name]
-        if (
-            isinstance(x, int | float)
-            and least <= x <= most
-            and x <= _LARGE
-            and limits is not _SWITCH
-        ):
+        if isinstance(x, _PLAIN) and least <= x <= most and x <= _LARGE and limits is not _SWITCH:
             arrays[name] = np.array(float(x))
         else:
             pending[name] = read(x, name)
-    axes = {name: _step_axis(data) for name, data in pending.items()}
-    arrays |= {name: _checked(data, name, axes[name]) for name, data in pending.items()}
-    steps, scenarios = _count_steps(arrays), _count_scenarios(arrays)
     for name, data in pending.items():
+        arrays[name] = _checked(data, name, _step_axis(data))
+    steps, scenarios = _count_steps(arrays), _count_scenarios(arrays)
+    labelled = {name: data for name, data in pending.items() if data.labels.axes}
+    for name, data in labelled.items():
         # An axis of length one is repeated, and so has no labels to share.
-        array, axis = arrays[name], axes[name]
+        array, axis = arrays[name], _step_axis(data)
         if name not in _ONCE and array.shape[-1:] == (steps,):
             data = by_step.add(data, name, axis)
         if array.ndim == 2 and len(array) == scenarios:
@@ -136,13 +137,13 @@ def read_arguments(given: Mapping[str, object]) -> Arguments:
         if data is not pending[name]:
             arrays[name] = _checked(data, name, axis)
     if "hours" not in arrays:
-        clock = by_step.clock()
+        clock = by_step.clock() if labelled else None
         arrays["hours"] = np.array(1.0) if clock is None else clock.step_hours()
     if "demand_charge" in arrays:
         hours = np.broadcast_to(arrays["hours"], steps)
         arrays["demand_period"] = _demand_periods(given["demand_period"], by_step, hours)
     labels = by_scenario.labels
-    if not any(name in _ONCE and data.labels.rows is not None for name, data in pending.items()):
+    if labels.axes and all(labelled[name].labels.rows is None for name in labelled.keys() & _ONCE):
         labels = labels.reduced((), 1)  # a dict of series gives arrays, as a list of them does
     return Arguments(arrays, steps, scenarios, by_step.labels, labels, by_step.keys)
 
@@ -167,9 +168,10 @@ def _step_axis(data: Data) -> int:
 
 def _checked(data: Data, name: str, step_axis: int) -> Floats:
     least, most, rule = _RANGES[name]
-    array = as_floats(data, name, infinite=most == math.inf)
-    if array.size and not least <= array.min() <= array.max() <= most:
-        refuse((array < least) | (array > most), array, name, rule)
+    array = as_real(data, name)
+    array = native(array, np.float64) if array.dtype.kind != "O" else _numbers(array, name)
+    if array.size and not least <= array.min() <= array.max() <= most:  # as with a NaN
+        refuse((_numbers(array, name) < least) | (array > most), array, name, rule)
     if _RANGES[name] is _SWITCH:
         refuse(array % 1 != 0, array, name, rule)
     if name in _ONCE:
@@ -181,7 +183,11 @@ def _checked(data: Data, name: str, step_axis: int) -> Floats:
     if array.ndim > (1 if name == "hours" else 2):
         axes = "one axis" if name == "hours" else "two axes, for scenarios and steps"
         raise ValueError(f"{name} has shape {array.shape}, but may have at most {axes}")
-    return native(array.T, np.float64) if step_axis == 0 else array
+    return native(array.T, np.float64) if step_axis == 0 and array.ndim == 2 else array
+
+
+def _numbers(array: Array, name: str) -> Floats:
+    return as_floats(array, name, infinite=_RANGES[name].most == math.inf)
 
 
 def _count_steps(arrays: dict[str, Floats]) -> int:

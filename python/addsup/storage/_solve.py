@@ -24,7 +24,7 @@ _LEAST_KEPT = 1e-30
 
 
 class Rules(NamedTuple):
-    """The arguments that are the same for all steps and scenarios."""
+    """The arguments that are the same for all steps and scenarios, in the core's order."""
 
     simultaneous: bool
     early: bool
@@ -38,7 +38,7 @@ def solve(
 ) -> Schedule:
     """Check that the arguments go together, and schedule every scenario."""
     for name, flag in zip(Rules._fields, rules[:3], strict=False):
-        if not isinstance(flag, bool | np.bool_):
+        if type(flag) is not bool and not isinstance(flag, np.bool_):
             raise TypeError(f"{name} must be True or False, not {type(flag).__name__}")
     _check_levels(given, rules.cyclic)
     _check_together(given.arrays, rules.simultaneous)
@@ -51,15 +51,14 @@ def solve(
             arrays["kept"] = np.asarray(np.maximum((1 - lost) ** arrays["hours"], _LEAST_KEPT))
     shape = (1 if given.scenarios is None else given.scenarios, given.steps)
     by_step, totals, stop = core.schedule(
-        core.Request(arrays, *shape, **rules._asdict()), check_eps(eps), as_threads(threads), limits
+        core.Request(arrays, *shape, *rules), check_eps(eps), as_threads(threads), limits
     )
     limits.finish(stop)
     _check_proof(totals, arrays)
 
     by_step["price"] = _spread(arrays["price"], shape)
     fields: dict[str, Answer] = {"spill": None, "marginal_value": None}
-    fields |= {name: given.by_step(values) for name, values in by_step.items()}
-    fields |= {name: given.by_scenario(values) for name, values in totals.items()}
+    fields |= given.answers(by_step, totals)
     lengths = arrays["hours"]
     fields["hours"] = given.step_labels.attach(lengths) if lengths.ndim else float(lengths)
     times = given.step_labels.axis(0).times
@@ -73,7 +72,7 @@ def _check_proof(totals: dict[str, Array], arrays: dict[str, Floats]) -> None:
     """Withdraw the claim of an optimum where huge limits have swallowed the small ones' digits."""
     gap = (totals["bound"] - totals["profit"]) / _WIDEST_ROUNDING
     doubtful = totals["optimal"] & (gap > np.abs(totals["bound"]))
-    if not doubtful.any():
+    if not np.count_nonzero(doubtful):
         return
     powers = (arrays[name] * arrays["hours"] for name in ("power", "discharge_power"))
     sizes = [size for x in (arrays["capacity"], *powers) if (size := x.max(initial=0)) > 0]
@@ -109,7 +108,7 @@ def _check_levels(given: Arguments, cyclic: bool) -> None:
     initial, capacity = arrays.get("initial"), arrays["capacity"]
     # A capacity that varies may drop below the initial level, as it may below any later one.
     fixed = initial is not None and capacity.shape[-1:] in ((), (1,))
-    if initial is not None and fixed and (over := initial * _SHAVE > capacity).any():
+    if initial is not None and fixed and np.count_nonzero(over := initial * _SHAVE > capacity):
         level, most = (np.broadcast_to(x, over.shape)[over][0] for x in (initial, capacity))
         where = f"in scenario {np.argmax(over)}, " if over.ndim == 2 else ""
         raise InfeasibleError(
