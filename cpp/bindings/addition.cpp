@@ -4,9 +4,9 @@
 #include "addsup/addition/addition_tree.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_addition {
 
-void bind_addition(py::module_& module) {
+void bind(py::module_& module) {
   using namespace addition;
   py::native_enum<TreeMethod>(module, "Method", "enum.Enum")
       .value("auto", TreeMethod::automatic)
@@ -35,4 +35,4 @@ void bind_addition(py::module_& module) {
       py::arg("x"), py::arg("method"), py::arg("levels"));
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_addition

@@ -6,12 +6,10 @@
 #include "addsup/amounts/words.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_amounts {
 namespace {
 
 using namespace py::literals;
-using Floats = Array<double>;
-using Integers = Array<std::int64_t>;
 
 template <class Number>
 py::tuple steps(const Array<Number>& x, std::int64_t numerator, std::int64_t divisor,
@@ -104,7 +102,7 @@ void bind_decimal(py::module_& module) {
 
 }  // namespace
 
-void bind_amounts(py::module_& module) {
+void bind(py::module_& module) {
   bind_decimal(module);
   bind_words(module);
   module.attr("TOO_MANY_STEPS") = kTooManySteps;
@@ -112,4 +110,4 @@ void bind_amounts(py::module_& module) {
   module.def("count_steps", &steps<std::int64_t>, "x"_a, "numerator"_a, "divisor"_a, "exponent"_a);
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_amounts

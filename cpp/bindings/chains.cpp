@@ -6,10 +6,9 @@
 #include "addsup/chains/chain.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_chains {
 namespace {
 
-using Integers = Array<std::int64_t>;
 using chains::Operation;
 
 // A ChainProblem that owns its arrays.
@@ -54,7 +53,7 @@ py::tuple search(const Problem& given, py::handle limits) {
 
 }  // namespace
 
-void bind_chains(py::module_& module) {
+void bind(py::module_& module) {
   py::native_enum<Operation>(module, "Operation", "enum.IntEnum")
       .value("start", Operation::start)
       .value("add", Operation::add)
@@ -72,4 +71,4 @@ void bind_chains(py::module_& module) {
   module.def("search", &search, py::arg("problem"), py::arg("limits"));
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_chains

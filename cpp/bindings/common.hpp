@@ -5,6 +5,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <utility>
@@ -19,6 +20,8 @@ namespace py = pybind11;
 // Contiguous and native. The Python layer also sees to alignment: see addsup._arrays.native.
 template <class T>
 using Array = py::array_t<T, py::array::c_style>;
+using Floats = Array<double>;
+using Integers = Array<std::int64_t>;
 
 template <class T>
 std::span<const T> view(const Array<T>& array) {
@@ -57,19 +60,33 @@ auto run(const Work& work) {
   return run(py::handle(), work);
 }
 
+// Returns work(pacer), run without the GIL.
+template <class Work>
+auto run_paced(const Work& work) {
+  return run([&](Budget& budget) {
+    Pacer pacer(budget);
+    return work(pacer);
+  });
+}
+
 // None, "time" or "memory": what addsup._limits.Limits.finish takes.
 py::object stop_reason(Stop stop);
 
-void bind_amounts(py::module_& module);
-void bind_text(py::module_& module);
-void bind_summation(py::module_& module);
-void bind_addition(py::module_& module);
-void bind_rounding(py::module_& module);
-void bind_piecewise(py::module_& module);
-void bind_flow(py::module_& module);
-void bind_storage(py::module_& module);
-void bind_trees(py::module_& module);
-void bind_subsets(py::module_& module);
-void bind_chains(py::module_& module);
+// Each file has a namespace of its own, since all are compiled as one unit.
+// clang-format off
+namespace for_addition { void bind(py::module_& module); }
+namespace for_amounts { void bind(py::module_& module); }
+namespace for_chains { void bind(py::module_& module); }
+namespace for_flow { void bind(py::module_& module); }
+namespace for_piecewise { void bind(py::module_& module); }
+namespace for_reconcile { void bind(py::module_& module); }
+namespace for_rounding { void bind(py::module_& module); }
+namespace for_rounding_sums { void bind(py::module_& module); }
+namespace for_storage { void bind(py::module_& module); }
+namespace for_subsets { void bind(py::module_& module); }
+namespace for_summation { void bind(py::module_& module); }
+namespace for_text { void bind(py::module_& module); }
+namespace for_trees { void bind(py::module_& module); }
+// clang-format on
 
 }  // namespace addsup::bindings

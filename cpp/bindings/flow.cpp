@@ -5,7 +5,7 @@
 
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_flow {
 namespace {
 
 using namespace flow;
@@ -48,7 +48,7 @@ py::object solve(const py::object& given, std::size_t threads) {
 
 }  // namespace
 
-void bind_flow(py::module_& module) {
+void bind(py::module_& module) {
   py::enum_<Verdict>(module, "Verdict", py::module_local())
       .value("optimal", Verdict::optimal)
       .value("not_series_parallel", Verdict::not_series_parallel)
@@ -59,4 +59,4 @@ void bind_flow(py::module_& module) {
   module.def("solve_flow", &solve, py::arg("network"), py::arg("threads"));
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_flow

@@ -1,7 +1,9 @@
 // The private extension addsup._core: one submodule a binding file, and the error classes.
 #include <exception>
+#include <string>
 #include <utility>
 
+#include "addsup/support/arithmetic_kernel.hpp"
 #include "addsup/support/cpu.hpp"
 #include "addsup/support/errors.hpp"
 #include "bindings/common.hpp"
@@ -28,19 +30,22 @@ void translate(std::exception_ptr failure) {
 }  // namespace
 
 PYBIND11_MODULE(_core, core) {
+  if (const char* fault = ADDSUP_DISPATCH(arithmetic_fault())) {
+    throw py::import_error(std::string("addsup cannot give exact answers here: ") + fault);
+  }
   py::register_local_exception_translator(translate);
   core.attr("cpu") = active_cpu() == Cpu::avx2 ? "avx2" : "baseline";
-  for (const auto& [name, bind] : {std::pair{"amounts", &bind_amounts},
-                                   {"text", &bind_text},
-                                   {"summation", &bind_summation},
-                                   {"addition", &bind_addition},
-                                   {"rounding", &bind_rounding},
-                                   {"piecewise", &bind_piecewise},
-                                   {"flow", &bind_flow},
-                                   {"storage", &bind_storage},
-                                   {"trees", &bind_trees},
-                                   {"subsets", &bind_subsets},
-                                   {"chains", &bind_chains}}) {
+  for (const auto& [name, bind] : {std::pair{"amounts", &for_amounts::bind},
+                                   {"text", &for_text::bind},
+                                   {"summation", &for_summation::bind},
+                                   {"addition", &for_addition::bind},
+                                   {"rounding", &for_rounding::bind},
+                                   {"piecewise", &for_piecewise::bind},
+                                   {"flow", &for_flow::bind},
+                                   {"storage", &for_storage::bind},
+                                   {"trees", &for_trees::bind},
+                                   {"subsets", &for_subsets::bind},
+                                   {"chains", &for_chains::bind}}) {
     py::module_ submodule = core.def_submodule(name);
     bind(submodule);
   }

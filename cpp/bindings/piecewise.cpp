@@ -9,13 +9,11 @@
 #include "addsup/piecewise/isotonic.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_piecewise {
 namespace {
 
 using namespace piecewise;
 using namespace py::literals;
-using Floats = Array<double>;
-using Integers = Array<std::int64_t>;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
@@ -27,14 +25,6 @@ std::unique_ptr<Function> hold(NodePointer node) {
 EndSlopes end_slopes(double left, double right) {
   return {std::isinf(left) ? std::nullopt : std::optional(left),
           std::isinf(right) ? std::nullopt : std::optional(right)};
-}
-
-template <class Work>
-auto run_paced(const Work& work) {
-  return run([&](Budget& budget) {
-    Pacer pacer(budget);
-    return work(pacer);
-  });
 }
 
 void bind_constructors(py::module_& module) {
@@ -177,7 +167,7 @@ void bind_function(py::module_& module) {
 
 }  // namespace
 
-void bind_piecewise(py::module_& module) {
+void bind(py::module_& module) {
   py::enum_<Operation>(module, "Operation", py::module_local())
       .value("sum", Operation::sum)
       .value("convolution", Operation::convolution)
@@ -198,4 +188,4 @@ void bind_piecewise(py::module_& module) {
       "y"_a, "weights"_a, "part"_a, "whole"_a);
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_piecewise

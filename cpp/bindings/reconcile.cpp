@@ -6,10 +6,9 @@
 #include "addsup/support/checked.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_reconcile {
 namespace {
 
-using Integers = Array<std::int64_t>;
 using reconciliation::Index;
 using reconciliation::RowSet;
 
@@ -191,7 +190,7 @@ Report reconcile(const Rows& rows, const Rules& rules, py::handle match_type, py
 
 }  // namespace
 
-void bind_reconcile(py::module_& module) {
+void bind(py::module_& module) {
   py::class_<Rows>(module, "Rows")
       .def(py::init<Integers, Integers, Integers, Integers, Integers, Index>(), py::kw_only(),
            py::arg("amounts"), py::arg("keys"), py::arg("dates"), py::arg("cited"),
@@ -212,4 +211,4 @@ void bind_reconcile(py::module_& module) {
              py::arg("to_amounts"), py::arg("limits"));
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_reconcile

@@ -11,12 +11,11 @@
 #include "addsup/rounding/vector/shares.hpp"
 #include "addsup/rounding/vector/vector.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_rounding {
 namespace {
 
 using namespace rounding;
 using namespace py::literals;
-using Integers = Array<std::int64_t>;
 
 // These keep alive the arrays that the cores' structs look at.
 struct HeldGroups {
@@ -32,15 +31,6 @@ struct HeldTable {
     return {cells.get(), columns, view(group_of), view(parent_of)};
   }
 };
-
-// Returns work(pacer), run without the GIL.
-template <class Work>
-auto run_paced(const Work& work) {
-  return run([&](Budget& budget) {
-    Pacer pacer(budget);
-    return work(pacer);
-  });
-}
 
 template <class Weight>
 py::object shares(std::int64_t total, const Array<Weight>& weights) {
@@ -142,7 +132,7 @@ void bind_types(py::module_& module) {
 
 }  // namespace
 
-void bind_rounding(py::module_& module) {
+void bind(py::module_& module) {
   bind_types(module);
   module.def("count_shares", &shares<double>, "total"_a, "weights"_a);
   module.def("count_shares", &shares<std::int64_t>, "total"_a, "weights"_a);
@@ -153,7 +143,7 @@ void bind_rounding(py::module_& module) {
   module.def("round_floats", &floats, "x"_a, "decimals"_a, "halves"_a, "relative_noise"_a);
   module.def("key_order", &order_of, "keys"_a);
   module.def("round_two_way", &two_way, "x"_a, "order"_a, "forced"_a, "up"_a);
-  bind_rounding_sums(module);
+  for_rounding_sums::bind(module);
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_rounding

@@ -29,6 +29,4 @@ inline py::object to_int(Int128 value) {
          py::int_(static_cast<std::uint64_t>(value));
 }
 
-void bind_rounding_sums(py::module_& module);
-
 }  // namespace addsup::bindings

@@ -6,11 +6,10 @@
 #include "addsup/rounding/sums/sums.hpp"
 #include "bindings/rounding.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_rounding_sums {
 namespace {
 
 using namespace rounding;
-using Integers = Array<std::int64_t>;
 
 struct HeldMatrix {
   Integers starts;
@@ -117,7 +116,7 @@ void bind_system(py::module_& module) {
 
 }  // namespace
 
-void bind_rounding_sums(py::module_& module) {
+void bind(py::module_& module) {
   py::class_<HeldMatrix>(module, "Matrix")
       .def(py::init<Integers, Array<Term>, std::size_t>(), py::arg("starts"), py::arg("entries"),
            py::arg("sums"))
@@ -146,4 +145,4 @@ void bind_rounding_sums(py::module_& module) {
   bind_system(module);
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_rounding_sums

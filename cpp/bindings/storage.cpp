@@ -12,7 +12,7 @@
 #include "addsup/storage/schedule.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_storage {
 namespace {
 
 using storage::Outcome;
@@ -175,7 +175,7 @@ py::dict ledger(const Request& request, const py::dict& parts) {
 
 }  // namespace
 
-void bind_storage(py::module_& module) {
+void bind(py::module_& module) {
   py::class_<Request>(module, "Request")
       .def(py::init<py::dict, std::size_t, std::size_t, bool, bool, bool, std::size_t,
                     std::size_t>(),
@@ -187,4 +187,4 @@ void bind_storage(py::module_& module) {
   module.def("ledger", &ledger, py::arg("request"), py::arg("plan"));
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_storage

@@ -6,10 +6,8 @@
 #include "addsup/subsets/subset_sum.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_subsets {
 namespace {
-
-using Integers = Array<std::int64_t>;
 
 // For a short list a copy is cheaper than handing over the memory.
 Integers copy_of(const std::vector<std::int64_t>& values) {
@@ -68,14 +66,12 @@ py::tuple find_subsets(const Integers& amounts, std::pair<std::int64_t, std::int
 
 }  // namespace
 
-void bind_reconcile(py::module_& module);
-
-void bind_subsets(py::module_& module) {
-  bind_reconcile(module);
+void bind(py::module_& module) {
+  for_reconcile::bind(module);
   module.def("subset_sum", &subset_sum, py::arg("amounts"), py::arg("target"), py::arg("copies"),
              py::arg("eps"), py::arg("limits"));
   module.def("find_subsets", &find_subsets, py::arg("amounts"), py::arg("window"),
              py::arg("max_size"), py::arg("limit"), py::arg("judge"), py::arg("limits"));
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_subsets

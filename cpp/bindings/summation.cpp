@@ -16,12 +16,11 @@
 #include "addsup/summation/windows.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_summation {
 namespace {
 
 using namespace summation;
 using namespace py::literals;
-using Integers = Array<std::int64_t>;
 
 void require(bool holds, const char* message) {
   if (!holds) throw std::invalid_argument(message);
@@ -402,11 +401,11 @@ void bind_groups(py::module_& module) {
 
 }  // namespace
 
-void bind_summation(py::module_& module) {
+void bind(py::module_& module) {
   bind_measure(module);
   bind_reductions(module);
   bind_running(module);
   bind_groups(module);
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_summation

@@ -7,7 +7,7 @@
 #include "addsup/text/writer.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_text {
 namespace {
 
 // A view of an array that `owner` keeps alive. A conversion would make a copy that nobody keeps.
@@ -94,7 +94,7 @@ py::bytes join(py::handle cells, py::handle lines, const py::list& numbers) {
 
 }  // namespace
 
-void bind_text(py::module_& module) {
+void bind(py::module_& module) {
   using py::arg;
   module.def("split_cells", &split, arg("text"), arg("separator"));
   module.def("column_shapes", &shapes, arg("cells"), arg("rows"), arg("column"));
@@ -104,4 +104,4 @@ void bind_text(py::module_& module) {
   module.def("join_cells", &join, arg("cells"), arg("lines"), arg("numbers"));
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_text

@@ -3,10 +3,8 @@
 #include "addsup/trees/partition/partition.hpp"
 #include "bindings/common.hpp"
 
-namespace addsup::bindings {
+namespace addsup::bindings::for_trees {
 namespace {
-
-using Integers = Array<std::int64_t>;
 
 trees::Index find_cycle(const Integers& parent) {
   const auto parents = view(parent);
@@ -51,7 +49,7 @@ py::tuple partition(const Problem& problem, trees::Method method, double eps, py
 
 }  // namespace
 
-void bind_trees(py::module_& module) {
+void bind(py::module_& module) {
   py::enum_<trees::Method>(module, "Method")
       .value("auto", trees::Method::automatic)
       .value("left_right", trees::Method::left_right)
@@ -66,4 +64,4 @@ void bind_trees(py::module_& module) {
              py::arg("limits"));
 }
 
-}  // namespace addsup::bindings
+}  // namespace addsup::bindings::for_trees

@@ -2,6 +2,7 @@
 #include "addsup/addition/addition_tree.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cassert>
 #include <limits>
 #include <stdexcept>
@@ -95,7 +96,8 @@ auto leaves_of(std::span<const double> x, std::size_t first) {
 
 // Corollary 3.5 needs the floor here; with the ceiling its ratio fails.
 int usual_levels(std::size_t count) {
-  return count < 8 ? 0 : static_cast<int>(std::log2(std::log2(static_cast<double>(count)) - 1));
+  const auto log2 = [](std::size_t x) { return static_cast<std::size_t>(std::bit_width(x)) - 1; };
+  return count < 8 ? 0 : static_cast<int>(log2(log2(count) - 1));
 }
 
 // Algorithm 3, which with no levels is Huffman's. By Theorem 3.4 the cost is at most the least

@@ -11,8 +11,6 @@
 namespace addsup::summation {
 namespace {
 
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-
 // The sum if it is zero or not finite, and else 1 with its sign.
 double sign_or_special(ExactSum& total) {
   const auto digits = total.digits();

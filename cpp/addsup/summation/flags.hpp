@@ -7,6 +7,8 @@
 
 namespace addsup::summation {
 
+inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
 // Flags merge by bitwise or. A zero sum is -0 when the only flag is kMinusZero.
 enum Flag : std::uint8_t {
   kMinusZero = 1,

@@ -19,8 +19,6 @@
 namespace addsup::summation {
 namespace {
 
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-
 // Calls take(index of the first, values, present) over the whole line, in order. `present` is as
 // add_to_groups takes it.
 template <class Take>

@@ -15,7 +15,7 @@ namespace {
 
 constexpr int kMostPlaces = 15;
 constexpr auto kTens = powers_of<std::int64_t, kMostPlaces>(10);
-constexpr std::int64_t kBase = kTens[9];
+constexpr std::int64_t kDecimalBase = kTens[9];
 
 bool below(Int128 x, int bits) { return -(Int128{1} << bits) < x && x < Int128{1} << bits; }
 
@@ -85,9 +85,9 @@ void PrintedSum::flush() {
 
 void PrintedSum::carry() {
   for (int k = low_; k < high_ && k + 1 < kLimbs; ++k) {
-    const Int128 above = limbs_[k] / kBase;
+    const Int128 above = limbs_[k] / kDecimalBase;
     if (above == 0) continue;
-    limbs_[k] -= above * kBase;
+    limbs_[k] -= above * kDecimalBase;
     limbs_[k + 1] += above;
     high_ = std::max(high_, k + 2);
   }
@@ -145,11 +145,11 @@ double PrintedSum::round_limbs(Format format, std::uint64_t divisor) const {
   Natural minus;
   Natural bottom(divisor);
   for (int k = high_ - 1; k >= std::min(low_, -kLowest); --k) {
-    plus.multiply(kBase);
-    minus.multiply(kBase);
+    plus.multiply(kDecimalBase);
+    minus.multiply(kDecimalBase);
     (limbs_[k] < 0 ? minus : plus).add(limbs_[k] < 0 ? -limbs_[k] : limbs_[k]);
   }
-  for (int k = low(); k < 0; ++k) bottom.multiply(kBase);
+  for (int k = low(); k < 0; ++k) bottom.multiply(kDecimalBase);
   if (plus.holds(minus)) {
     plus.subtract(minus);
     return round_quotient(plus, bottom, 0, format);

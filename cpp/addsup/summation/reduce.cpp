@@ -114,7 +114,6 @@ class Rounder {
   // Writes a certified value, or falls back. A NaN among the terms decides any statistic, and is
   // quicker to find than an exact sum is to compute.
   void put(Place base, double value, std::size_t count, double plain_sum) {
-    constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
     if (count == 0) {
       out_[base.out] = is_total(job_.measure.statistic) ? 0 : kNaN;
     } else if (!std::isnan(value)) {

@@ -15,8 +15,6 @@
 namespace addsup::summation {
 namespace {
 
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-
 // The exact sums of the values in [begin, end) of one line. Infinities are only counted, so that
 // they can leave again.
 template <class Total>

@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t kWorkingArrays = 16;
 
 // The method ends in finitely many rounds, and a few dozen in practice. Only rounding gets here.
-constexpr std::size_t kMostRounds = 1000;
+constexpr std::size_t kMostPeakRounds = 1000;
 
 }  // namespace
 
@@ -144,7 +144,7 @@ PeakSearch::Duals PeakSearch::solve_convex(const Problem& problem, const Levels&
   std::vector<Duals> rounds;
   std::vector<double> weights;
   double reached = -kInfinity;
-  while (rounds.size() < kMostRounds) {
+  while (rounds.size() < kMostPeakRounds) {
     const Outcome outcome = sweep_at(problem, levels, caps);
     reached = std::max({reached, outcome.profit, last_.profit});
     if (!outcome.convex) break;  // by rounding alone

@@ -10,7 +10,7 @@ namespace addsup::trees {
 namespace {
 
 // Enough for some branching in a deep tree, and for all of a small knapsack.
-constexpr std::size_t kWorkPerMember = 192;
+constexpr std::size_t kAllowancePerMember = 192;
 constexpr std::size_t kWorkPerPart = 4096;
 
 Reduced holding(const PartProblem& problem, Stretch stretch, Pacer& pacer) {
@@ -94,7 +94,7 @@ void cut_by_estimates(const Preorder& order, std::int64_t capacity,
     }
     const PartProblem problem = part_problem(order, capacity, costs, top, pacer);
     Reduced part = holding(problem, stretches.empty() ? Stretch() : stretches[top], pacer);
-    const std::size_t allowance = kWorkPerPart + kWorkPerMember * problem.members.size();
+    const std::size_t allowance = kWorkPerPart + kAllowancePerMember * problem.members.size();
     part.taken.add(search_briefly(std::move(part.open), allowance, pacer).best);
     cut_around(order, top, problem.members, part.taken, cut);
   }

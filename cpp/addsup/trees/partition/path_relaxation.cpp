@@ -11,6 +11,21 @@
 namespace addsup::trees {
 namespace {
 
+// base^share for a share in [0, 1), cut to 12 bits. Square roots round alike on every platform,
+// and std::pow does not.
+double rough_power(double base, double share) {
+  double power = 1;
+  for (int bit = 0; bit < 12; ++bit) {
+    base = std::sqrt(base);
+    share *= 2;
+    if (share >= 1) {
+      power *= base;
+      share -= 1;
+    }
+  }
+  return power;
+}
+
 // In fixed point, the costs that a bound can hold at once add up to less than 2^59, and no price
 // makes the capacity cost more than 2^60. No sum below, kUnreachable included, then passes 2^63.
 constexpr int kCostBits = 59;
@@ -36,7 +51,8 @@ PriceGrid first_prices(const Forest& forest, std::int64_t known) {
   for (const TreeNode& node : forest) weight += static_cast<double>(node.weight);
   const double typical = static_cast<double>(known) / weight;
   PriceGrid prices{0, typical / 256, typical / 64, typical / 32};
-  for (int step = -8; step < 14; ++step) prices.push_back(typical * std::exp2(step / 2.0));
+  for (int step = -8; step < 14; ++step)
+    prices.push_back(typical * std::sqrt(std::ldexp(1.0, step)));
   for (const int bits : {7, 8, 10, 12, 16, 24}) prices.push_back(std::ldexp(typical, bits));
   return prices;
 }
@@ -351,7 +367,7 @@ PriceGrid PathRelaxation::finer_prices() const {
     const double high = k == size ? low * kOpenStep : price(k);
     for (std::size_t piece = 1; used[k] != 0 && piece < pieces; ++piece) {
       const double share = static_cast<double>(piece) / static_cast<double>(pieces);
-      finer.push_back(low * std::pow(high / low, share));
+      finer.push_back(low * rough_power(high / low, share));
     }
     if (k < size) finer.push_back(high);
   }

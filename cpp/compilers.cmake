@@ -1,0 +1,41 @@
+# Refuses a compiler that cannot build the cores, and gives the others their flags as the target
+# addsup_settings.
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  message(FATAL_ERROR "addsup needs GCC or Clang, for vector extensions and 128-bit integers. "
+                      "On Windows use clang-cl or MinGW-w64: see docs/platforms.md.")
+endif()
+if(NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+  message(FATAL_ERROR "addsup needs a 64-bit system.")
+endif()
+
+add_library(addsup_settings INTERFACE)
+# Error-free transformations break if the compiler fuses or reorders float operations.
+set(exact -fno-fast-math -ffp-contract=off)
+
+if(CMAKE_CXX_COMPILER_FRONTEND_VARIANT STREQUAL "MSVC")
+  # clang-cl ignores these flags unless they are passed through, and its -Wall is -Weverything.
+  list(TRANSFORM exact PREPEND /clang:)
+  add_compile_options(/W4 -Wshadow /bigobj)
+  target_compile_definitions(addsup_settings INTERFACE NOMINMAX _CRT_SECURE_NO_WARNINGS)
+  # 128-bit division is in Clang's own library, which Microsoft's linker does not add.
+  execute_process(
+    COMMAND ${CMAKE_CXX_COMPILER} /clang:--rtlib=compiler-rt /clang:-print-libgcc-file-name
+    OUTPUT_VARIABLE builtins OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+  file(TO_CMAKE_PATH "${builtins}" builtins)
+  target_link_libraries(addsup_settings INTERFACE "${builtins}")
+else()
+  add_compile_options(-Wall -Wextra -Wshadow)
+endif()
+target_compile_options(addsup_settings INTERFACE ${exact})
+
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC takes a source file that a unit includes for a header.
+  add_compile_options(-Wno-subobject-linkage)
+endif()
+if(ADDSUP_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(MINGW)
+  # Python does not look for the compiler's DLLs on the path.
+  target_link_options(addsup_settings INTERFACE -static)
+endif()
