@@ -233,3 +233,33 @@ def test_a_local_file_joins_one_in_utc_across_the_repeated_hour(joined):
     readings = lines("time,kW", times, ramp.repeat(2))
     found = joined(prices, readings, "--time-zone", "Europe/Berlin", "--json").json
     assert found["base_bill"] == ramp @ ramp
+
+
+def test_a_running_total_is_not_taken_for_the_use_of_each_step(joined):
+    times = np.datetime64("2024-01-01T00:00") + 60 * np.arange(24)
+    files = lines("time,price", times, [1] * 24), lines("time,kWh", times, range(100, 124))
+    assert "running total" in joined(*files).err
+    assert joined(*files, "--load-unit", "kWh", "--json").json["base_bill"] == sum(range(100, 124))
+
+
+def test_stamps_named_as_ends_are_joined_by_their_starts(joined):
+    prices = lines("time from - to,price", TWO_HOURS, [1, 10])
+    readings = lines("End time,kWh", ["2024-01-01 01:00", "2024-01-01 02:00"], [2, 3])
+    assert joined(prices, readings, "--json").json["base_bill"] == 32
+
+
+def test_load_unit_leaves_solar_the_unit_that_it_names(command):
+    text = lines("time,price,use,pv (W)", TWO_HOURS, ["1,2,1000", "1,3,0"])
+    flags = [*BATTERY, "--load-unit", "kWh", "--json"]
+    assert (
+        command("storage", text, *flags, "--load-column", 3, "--solar-column", 4).json["base_bill"]
+        == 4
+    )
+    assert "--load-unit is for" in command("storage", text, *flags, "--load", 1).err
+
+
+def test_a_step_at_fault_is_named_by_its_row_or_its_time(command, joined):
+    found = command("storage", SITE, *BATTERY, "--load-column", "use", "--final", 9)
+    assert "(step 5 is in row 7)" in found.err
+    files = lines("time,price", TWO_HOURS, [1, 1]), lines("time,kW", TWO_HOURS, [1, 9])
+    assert "(step 1 is at 2024-01-01 01:00:00)" in joined(*files, "--import-limit", 2).err

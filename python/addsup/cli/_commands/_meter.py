@@ -8,7 +8,7 @@ import numpy as np
 from addsup._input.clock import HOUR
 from addsup._types import Floats, Integers, Mask
 from addsup.cli._commands._shared import open_table, side_options
-from addsup.cli._read.energy import Units
+from addsup.cli._read.energy import Units, refuse_running_total
 from addsup.cli._read.prices import meter_columns, with_time_down
 from addsup.cli._read.series import read_series
 from addsup.cli._read.table import Table
@@ -40,12 +40,12 @@ def read_meter(
         meter = read_series(table, columns["load"], time, args.skip_gaps, "reading")
         if meter.times is None or meter.hours is None:
             raise ValueError("found no times to join the readings on")
-        powers = {
-            name: units.metered(
-                table, column, meter.values(table, column), meter.hours, args.load_unit
-            )
-            for name, column in sorted(columns.items())  # the load sets the unit
-        }
+        powers = {}
+        for name, column in sorted(columns.items()):  # the load sets the unit
+            values = meter.values(table, column)
+            if args.load_unit is None:
+                refuse_running_total(table, column, values)
+            powers[name] = units.metered(table, column, values, meter.hours, args.load_unit)
     except ValueError as error:
         raise ValueError(f"in --load-file {args.load_file}: {error}") from error
     clocks = priced.times, meter.times.shown_in(args.time_zone)

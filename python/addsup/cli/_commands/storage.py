@@ -4,6 +4,7 @@ The step length comes from the time column. Energy and power share a unit: MWh a
 """
 
 import argparse
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,7 +15,7 @@ from addsup.cli import _options
 from addsup.cli._commands._meter import Steps, read_meter
 from addsup.cli._commands._shared import money, open_table, proof
 from addsup.cli._outcome import Cell, Exit, Figure, Outcome, bare, figure
-from addsup.cli._read.energy import LOAD_UNITS, Units
+from addsup.cli._read.energy import LOAD_UNITS, Units, refuse_running_total
 from addsup.cli._read.numerals import Style
 from addsup.cli._read.prices import price_column, with_time_down
 from addsup.cli._read.series import Series, read_series
@@ -145,8 +146,12 @@ def _read_site(
         for name in (*_METERED, *_LIMITS, "target", "demand_charge", *_PRICES)
         if (wanted := getattr(args, f"{name}_column")) is not None and name not in given
     }
+    if args.load_unit is not None and not {"load", "solar"} & {*given, *columns}:
+        raise ValueError("--load-unit is for --load-file, --load-column or --solar-column")
     for name, column in (columns | {"price": price}).items():
         values = series.values(table, column)
+        if name in ("load", "solar") and args.load_unit is None:
+            refuse_running_total(table, column, values)
         if name in _METERED:
             unit = None if name == "inflow" else args.load_unit
             values = units.metered(table, column, values, hours, unit)
@@ -207,6 +212,18 @@ def _schedule(args: argparse.Namespace, given: dict[str, Foreign]) -> addsup.Sch
         return addsup.backtest_storage(**given, horizon=args.horizon, every=args.every, **limits)
 
 
+def _place(table: Table, series: Series, steps: Steps, k: int, joined: bool) -> str:
+    """Say where the files have a step that the library names by its number."""
+    if steps.times is None or not joined:
+        return f"in row {table.rows[series.order[steps.places[k]]] + 1}"
+    return f"at {steps.times.take(np.array([k])).texts()[0]}"
+
+
+def _cleaned(values: Floats) -> Floats:
+    """Put at 0 what lies below the 12 digits that are written of the largest."""
+    return np.where(np.abs(values) < 1e-13 * np.abs(values).max(), 0, values)
+
+
 def _verdict(
     plan: addsup.Schedule, args: argparse.Namespace, site: bool
 ) -> tuple[list[tuple[str, Cell]], Exit]:
@@ -238,7 +255,14 @@ def run(args: argparse.Namespace) -> Outcome:
     time = time_columns(table, args.time_column, price)
     series = read_series(table, price, time, args.skip_gaps)
     steps, given = _read_site(args, table, price, series)
-    plan = _schedule(args, given)
+    try:
+        plan = _schedule(args, given)
+    except ValueError as error:
+        if found := re.match(r"at step (\d+)|\w+\[(\d+)\]", str(error)):
+            k = int(found[1] or found[2])
+            place = _place(table, series, steps, k, args.load_file is not None)
+            error.args = (f"{error} (step {k} is {place})",)
+        raise
     site = any(name in given for name in _SITE)
     prices = table.numbers(price)
     style = bare(prices.style)
@@ -249,7 +273,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
     def rows() -> Iterator[list[Cell]]:
         stamps = steps.times.texts() if steps.times is not None and steps.cut else None
-        flows = zip(*(columns[name].tolist() for name in names), strict=True)
+        flows = zip(*(_cleaned(columns[name]).tolist() for name in names), strict=True)
         for k, (line, step) in enumerate(
             zip(series.order[steps.places].tolist(), flows, strict=True)
         ):

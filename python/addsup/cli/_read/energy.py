@@ -15,6 +15,7 @@ LOAD_UNITS = ["kW", "kWh", "MW", "MWh", "W", "Wh"]
 _PREFIXES = ["", "k", "M", "G"]
 _UNIT = re.compile(r"(?:(?<![a-z])|(?<=per))([kmg]?)w(hr?)?(/h)?(?![a-z])")
 _CENTS = r"p|c|ct|cents?|pence|øre|öre"
+_DIAL = r"meter\w*|zähler\w*|readings?|total|cumulative"
 _ENERGY = r"consum\w+|usage|\w*verbrauch|energy|energie|verbruik"
 
 
@@ -40,6 +41,18 @@ def _converted(values: Floats, times: int, over: int) -> Floats:
     return values * (times // over) if times >= over else values / (over // times)
 
 
+def refuse_running_total(table: Table, column: int, values: Floats) -> None:
+    """Refuse a day or more of a meter's dial. Even solar's rises in a quarter of its steps."""
+    said, name = _units_in(_heading(table, column)), table.names[column]
+    if len(values) < 24 or not (said[-1].endswith("h") if said else has_word(_DIAL, name)):
+        return
+    if (rises := np.diff(values)).min() >= 0 and np.mean(rises > 0) > 0.25:
+        raise ValueError(
+            f"{quoted(name)} never falls, like a running total; give the differences instead, "
+            "or say --load-unit kWh if it is the energy of each step"
+        )
+
+
 def _in_cents(text: str) -> bool | None:
     """Tell whether a price is in hundredths of its currency, or None if it names neither."""
     if "¢" in text or re.search(rf"(?<![^\W_])(?:{_CENTS})[ _/]+(?:per[ _])?[kmg]?wh", fold(text)):
@@ -61,9 +74,11 @@ class Units:
     def metered(
         self, table: Table, column: int, values: Floats, hours: float | Floats, unit: str | None
     ) -> Floats:
-        """Turn a meter's readings into power. `unit` overrides what its name or its cells say."""
-        name = quoted(table.names[column])
-        if unit is None and not _units_in(_heading(table, column)):
+        """Turn a meter's readings into power. `unit` overrides what the first meter says itself."""
+        name, said = quoted(table.names[column]), _units_in(_heading(table, column))
+        if said and self._power is not None:
+            unit = None
+        if unit is None and not said:
             if np.any(hours != 1) and has_word(_ENERGY, table.names[column]):
                 raise ValueError(
                     f"{name} names no unit; say --load-unit kWh if it is the energy of each "

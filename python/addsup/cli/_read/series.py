@@ -10,7 +10,7 @@ from addsup.cli._messages import listed, quoted, rows_phrase
 from addsup.cli._read.claims import leave_out_closing_total, leave_out_statistics
 from addsup.cli._read.files import where_flag
 from addsup.cli._read.table import Table
-from addsup.cli._read.times import TimeColumns, Times, leave_out_summary, read_times
+from addsup.cli._read.times import TimeColumns, Times, leave_out_summary, marks_ends, read_times
 
 # A new step length must last this many steps to count as one, and not as a run of gaps.
 _STEADY = 24
@@ -64,7 +64,13 @@ def read_series(
     if times is not None and len(present) > 1:
         order = _time_order(table, times)
         times = times.take(order)
-        hours = _step_lengths(table, order, times, skip_gaps)[present[order]] / HOUR
+        lengths = _step_lengths(table, order, times, skip_gaps)
+        if marks_ends(table, time):
+            name = quoted(table.names[time.stamp[-1]])
+            table.account.note(f"{name} is read as the end of each step")
+            lengths = np.append(lengths[0], lengths[:-1])
+            times = times._replace(seconds=times.seconds - lengths)
+        hours = lengths[present[order]] / HOUR
     table.leave_out(~present, f"no {noun}")
     kept = present[order]
     order = (np.cumsum(present) - 1)[order[kept]]

@@ -129,7 +129,15 @@ def tells_time(table: Table, column: int) -> bool:
 
 
 def _is_end(table: Table, column: int) -> bool:
-    return _is_named(table, column, r".*\b(?:bis|end|ende|to|until|fin)\b.*")
+    return _is_named(table, column, r".*\b(?:bis|end|ending|ende|to|until|fin)\b.*")
+
+
+def marks_ends(table: Table, columns: TimeColumns) -> bool:
+    """Tell stamps that are named as the ends of their steps, and not as ranges."""
+    if not columns.stamp or columns.counters:
+        return False
+    ranges = _is_named(table, columns.stamp[-1], r".*\b(?:von|from|start|begin\w*|de|du|van)\b.*")
+    return _is_end(table, columns.stamp[-1]) and not ranges
 
 
 def _sample(table: Table, column: int) -> re.Match[str]:
