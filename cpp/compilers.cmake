@@ -8,6 +8,15 @@ if(NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
   message(FATAL_ERROR "addsup needs a 64-bit system.")
 endif()
 
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("#include <algorithm>
+  int main() { int x[1]{}; std::ranges::fill(x, 0); }" ADDSUP_LIBRARY_SUFFICES)
+if(NOT ADDSUP_LIBRARY_SUFFICES)
+  unset(ADDSUP_LIBRARY_SUFFICES CACHE)
+  message(FATAL_ERROR "This C++ library lacks the std::ranges algorithms. addsup needs "
+                      "libstdc++ 12 or libc++ 16: see docs/platforms.md.")
+endif()
+
 add_library(addsup_settings INTERFACE)
 # Error-free transformations break if the compiler fuses or reorders float operations.
 set(exact -fno-fast-math -ffp-contract=off)
@@ -25,6 +34,7 @@ if(CMAKE_CXX_COMPILER_FRONTEND_VARIANT STREQUAL "MSVC")
   target_link_libraries(addsup_settings INTERFACE "${builtins}")
 else()
   add_compile_options(-Wall -Wextra -Wshadow)
+  target_link_options(addsup_settings INTERFACE -fno-fast-math)
 endif()
 target_compile_options(addsup_settings INTERFACE ${exact})
 

@@ -6,6 +6,7 @@
 #include "addsup/support/arithmetic_kernel.hpp"
 #include "addsup/support/cpu.hpp"
 #include "addsup/support/errors.hpp"
+#include "addsup/support/memory.hpp"
 #include "bindings/common.hpp"
 
 namespace addsup::bindings {
@@ -35,6 +36,7 @@ PYBIND11_MODULE(_core, core) {
   }
   py::register_local_exception_translator(translate);
   core.attr("cpu") = active_cpu() == Cpu::avx2 ? "avx2" : "baseline";
+  core.def("peak_memory", &peak_memory);
   for (const auto& [name, bind] : {std::pair{"amounts", &for_amounts::bind},
                                    {"text", &for_text::bind},
                                    {"summation", &for_summation::bind},

@@ -15,3 +15,5 @@ from . import text as text
 from . import trees as trees
 
 cpu: Literal["baseline", "avx2"]
+
+def peak_memory() -> int: ...

@@ -21,6 +21,8 @@ from addsup._types import Array, Floats, Foreign
 
 HOUR, DAY = 3600, 86_400
 
+# Times are counted from this, since on Windows fromtimestamp refuses those before it.
+_EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 _ONE_HOUR = np.timedelta64(1, "h")
 # Clocks are never changed and changed back within two weeks.
 _PROBE = 14 * DAY
@@ -38,7 +40,7 @@ def _zones() -> list[datetime.tzinfo]:
 
 
 def _offset(zone: datetime.tzinfo, seconds: int) -> int:
-    offset = datetime.datetime.fromtimestamp(seconds, zone).utcoffset()
+    offset = (_EPOCH + datetime.timedelta(seconds=seconds)).astimezone(zone).utcoffset()
     return 0 if offset is None else int(offset.total_seconds())
 
 

@@ -1,6 +1,7 @@
 """Parsing the command line, running one subcommand, and turning failures into exit codes."""
 
 import argparse
+import errno
 import importlib
 import io
 import json
@@ -111,15 +112,15 @@ def run(argv: Sequence[str] | None) -> int:
         return int(stop.code or 0)
     except KeyboardInterrupt:
         return _fail("interrupted", Exit.INTERRUPTED)
-    except BrokenPipeError:
-        # The reader has all it wants; without this, Python's last flush would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Exit.SOLVED
     except addsup.InfeasibleError as error:
         return _fail(f"infeasible: {error}", Exit.INFEASIBLE)
     except addsup.UnboundedError as error:
         return _fail(f"unbounded: {error}", Exit.INFEASIBLE)
     except OSError as error:
+        if _is_closed_pipe(error):
+            # The reader has all it wants; without this, Python's last flush would complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return Exit.SOLVED
         return _fail(
             f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}"
         )
@@ -133,6 +134,11 @@ def run(argv: Sequence[str] | None) -> int:
         if os.environ.get("ADDSUP_TRACEBACK"):
             raise
         return _fail(f"a fault in addsup: {error!r}; ADDSUP_TRACEBACK=1 shows where", Exit.FAULT)
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def _fail(message: str, code: Exit = Exit.BAD_INPUT) -> Exit:

@@ -46,7 +46,10 @@ def rows_phrase(rows: ArrayLike) -> str:
 
 def flag(name: str, value: str) -> str:
     """Write a flag so that it can be pasted into a shell."""
-    return f"{name} {shlex.quote(value)}"
+    word = shlex.quote(value)
+    if sys.platform == "win32" and word != value:
+        word = '"' + value.replace('"', '""') + '"'
+    return f"{name} {word}"
 
 
 def note(message: str) -> None:

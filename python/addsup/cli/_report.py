@@ -1,6 +1,5 @@
 """The readable report on standard output, and progress on a terminal's standard error."""
 
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -51,10 +50,19 @@ def _print_table(
         width = max(map(cell_len, texts))
         gaps = [" " * (width - cell_len(text)) for text in texts]
         columns.append(list(map(add, gaps, texts) if figures else map(add, texts, gaps)))
-    bold = sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and "NO_COLOR" not in os.environ
+    bold = _shows_bold()
     for k, line in enumerate(zip(*columns, strict=True)):
         text = "  ".join(line).rstrip()
         print(f"\x1b[1m{text}\x1b[0m" if bold and k < len(header) else text)
+
+
+def _shows_bold() -> bool:
+    if not sys.stdout.isatty():
+        return False
+    from rich.console import Console
+
+    console = Console()
+    return not (console.is_dumb_terminal or console.no_color or console.legacy_windows)
 
 
 @contextmanager

@@ -45,14 +45,17 @@ def _replacing(name: str) -> Iterator[BinaryIO]:
     partial = path.with_name(f".addsup-{os.urandom(6).hex()}.part")
     try:
         with partial.open("xb") as file:
-            if path.exists():
+            # On Windows the only mode is read-only, and such a file could not be deleted.
+            if path.exists() and sys.platform != "win32":
                 shutil.copymode(path, partial)
             yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, name) from error
+        held = sys.platform == "win32" and isinstance(error, PermissionError) and path.exists()
+        hint = "; is it open in another program?" * held
+        raise OSError(error.errno, f"{error.strerror}{hint}", name) from error
     finally:
         partial.unlink(missing_ok=True)
 

@@ -8,12 +8,12 @@ then first makes the misses fewest, and next the error least.
 from __future__ import annotations
 
 import math
-import sys
 import threading
 from typing import NamedTuple
 
 import numpy as np
 
+from addsup._core import peak_memory
 from addsup._core import rounding as core
 from addsup._limits import Limits, Stop
 from addsup._types import Array, Floats, Foreign
@@ -173,7 +173,7 @@ class _Run:
         self.ups, self.dual_bound, self.solved = start, -math.inf, False
         self.stop: Stop = None
         self._figures, self._ending = model.figures, False
-        ceiling = _peak_memory() + limits.memory
+        ceiling = peak_memory() + limits.memory
         solver, self._offset = model.load(costs, start)
         solver.setOptionValue("mip_rel_gap", eps / (1 + eps))
         solver.setOptionValue("time_limit", limits.seconds_left)
@@ -187,7 +187,7 @@ class _Run:
             while thread.is_alive() and not self.stop:
                 thread.join(0.02)
                 limits.report(2 / 3)
-                if not limits.seconds_left or _peak_memory() > ceiling:
+                if not limits.seconds_left or peak_memory() > ceiling:
                     self.stop = "memory" if limits.seconds_left else "time"
         finally:
             self._ending = True
@@ -212,13 +212,3 @@ class _Run:
         if solver.getSolution().value_valid:
             self._take(solver.getSolution().col_value)
             self.dual_bound = max(self.dual_bound, solver.getInfo().mip_dual_bound - self._offset)
-
-
-def _peak_memory() -> int:
-    """Return the most bytes that the process has held, or 0 where the system does not tell."""
-    if sys.platform == "win32":
-        return 0
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else 1024 * peak

@@ -1,13 +1,16 @@
-// Threads, budgets, checked integers and decimal conversion.
+// Threads, budgets, checked integers, and what the system provides.
 #include <doctest/doctest.h>
 
 #include <array>
 #include <bit>
+#include <cfenv>
 #include <cmath>
 #include <random>
 #include <vector>
 
+#include "addsup/support/arithmetic_kernel.hpp"
 #include "addsup/support/checked.hpp"
+#include "addsup/support/memory.hpp"
 #include "addsup/support/threads.hpp"
 
 using namespace addsup;
@@ -50,4 +53,23 @@ TEST_CASE("limits") {
   CHECK_FALSE(Budget().expired());
   CHECK_THROWS_AS(checked_multiply<std::int64_t>(1LL << 32, 1LL << 31, "it"), LimitError);
   CHECK(floor_divide(-7, 2) == -4);
+}
+
+TEST_CASE("the arithmetic is exact, and another rounding mode is noticed") {
+  const char* const fault = ADDSUP_DISPATCH(arithmetic_fault());
+  CHECK_MESSAGE(fault == nullptr, doctest::String(fault ? fault : ""));
+  for (const int mode : {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO}) {
+    std::fesetround(mode);
+    const bool noticed = ADDSUP_DISPATCH(arithmetic_fault()) != nullptr;
+    std::fesetround(FE_TONEAREST);
+    CHECK(noticed);
+  }
+}
+
+TEST_CASE("peak_memory counts bytes") {
+  const std::size_t before = peak_memory();
+  REQUIRE(before > std::size_t{1} << 18);
+  std::vector<char> block(before + (std::size_t{1} << 24));
+  for (std::size_t k = 0; k < block.size(); k += 512) static_cast<volatile char&>(block[k]) = 1;
+  CHECK(peak_memory() >= block.size());
 }
