@@ -7,6 +7,8 @@
 #include <cmath>
 #include <compare>
 
+#include "addsup/support/residual.hpp"
+
 namespace addsup::piecewise {
 
 struct DoubleDouble {
@@ -44,14 +46,14 @@ struct DoubleDouble {
 
   friend DoubleDouble operator*(DoubleDouble a, DoubleDouble b) {
     const double product = a.high * b.high;
-    const double error = std::fma(a.high, b.high, -product);
+    const double error = residual(a.high, b.high, product);
     return normalised(product, error + (a.high * b.low + a.low * b.high));
   }
 
   // Equal ratios of doubles give equal quotients, so slopes that tie still tie.
   friend DoubleDouble operator/(DoubleDouble a, DoubleDouble b) {
     const double first = a.high / b.high;
-    const double rest = std::fma(-first, b.high, a.high) + (a.low - first * b.low);
+    const double rest = residual(-first, b.high, -a.high) + (a.low - first * b.low);
     return normalised(first, rest / b.high);
   }
 

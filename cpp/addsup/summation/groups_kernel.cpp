@@ -11,16 +11,16 @@ namespace addsup::summation::ADDSUP_ISA {
 // A whole tight addition for each row is a chain so long that the processor overlaps few of them.
 bool add_to_groups(std::span<Group> groups, std::span<const double> x, const double* present,
                    const std::int64_t* codes, std::int64_t first) {
-  constexpr std::size_t kBlock = 256;
+  constexpr std::size_t kRowsAtOnce = 256;
   constexpr std::size_t kAhead = 24;
   // So many groups fill half a megabyte, and begin to miss the second cache.
   const bool scattered = groups.size() > (std::size_t{1} << 14);
   const auto offset = static_cast<std::uint64_t>(first);
-  Estimate* totals[kBlock];
-  double before[kBlock] = {};
-  double losses[kBlock];
-  for (std::size_t done = 0; done < x.size(); done += kBlock) {
-    const std::size_t count = simd::min(kBlock, x.size() - done);
+  Estimate* totals[kRowsAtOnce];
+  double before[kRowsAtOnce] = {};
+  double losses[kRowsAtOnce];
+  for (std::size_t done = 0; done < x.size(); done += kRowsAtOnce) {
+    const std::size_t count = simd::min(kRowsAtOnce, x.size() - done);
     for (std::size_t k = 0, i = done; k < count; ++k, ++i) {
       if (scattered && i + kAhead < x.size()) {
         prefetch(groups.data(), (codes[i + kAhead] - offset) * sizeof(Group));
@@ -35,7 +35,7 @@ bool add_to_groups(std::span<Group> groups, std::span<const double> x, const dou
       group.tally = (group.tally + 2 * counted) | 1;
     }
     for (std::size_t k = 0; k < count; k += kLanes) {
-      prefetch(&x[done + k], kBlock * sizeof(double));
+      prefetch(&x[done + k], kRowsAtOnce * sizeof(double));
       const Lanes sum = read(before + k);
       const Lanes value = read_some(&x[done + k], count - k, 0);
       write(losses + k, lost_in_sum(sum, value, sum + value));
@@ -45,7 +45,7 @@ bool add_to_groups(std::span<Group> groups, std::span<const double> x, const dou
       totals[k]->error = before[k] + losses[k];
     }
     for (std::size_t k = 0; k < count; k += kLanes) {
-      prefetch(codes + done + k, kBlock * sizeof(std::int64_t));
+      prefetch(codes + done + k, kRowsAtOnce * sizeof(std::int64_t));
       const Lanes error = read(before + k);
       const Lanes loss = read(losses + k);
       const Lanes doubts = size_of(lost_in_sum(error, loss, error + loss));

@@ -28,10 +28,10 @@ void PrintedSum::add(double x) {
 }
 
 void PrintedSum::add(std::span<const double> x) {
-  constexpr std::size_t kBlock = 512;
-  std::array<double, kBlock> others;
+  constexpr std::size_t kAtOnce = 512;
+  std::array<double, kAtOnce> others;
   while (x.size() >= 16) {
-    const auto block = x.first(std::min(kBlock, x.size() / 4 * 4));
+    const auto block = x.first(std::min(kAtOnce, x.size() / 4 * 4));
     const ShortSum found = ADDSUP_DISPATCH(add_short(block, kFloatPowers[places_], others.data()));
     units_ += found.units;
     for (std::size_t k = 0; k < found.others; ++k) add_long(others[k]);

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 
+#include "addsup/support/residual.hpp"
 #include "addsup/support/simd.hpp"
 
 ADDSUP_KERNEL_BEGIN
@@ -39,7 +40,7 @@ const char* arithmetic_fault() {
     return "this build fuses float operations; rebuild it with -ffp-contract=off";
   }
   constexpr double kBelowOne = 1 - 0x1p-53;
-  if (!same(std::fma(hidden(kBelowOne), hidden(kBelowOne), hidden(0x1p-52 - 1)), 0x1p-106)) {
+  if (!same(residual(hidden(kBelowOne), hidden(kBelowOne), hidden(1 - 0x1p-52)), 0x1p-106)) {
     return "the C library's fma rounds twice";
   }
   if (!same(hidden(3) / 10, 0.3) || !same(hidden(-0.0) + 0.0, 0) ||

@@ -11,6 +11,7 @@
 #include "addsup/support/arithmetic_kernel.hpp"
 #include "addsup/support/checked.hpp"
 #include "addsup/support/memory.hpp"
+#include "addsup/support/residual.hpp"
 #include "addsup/support/threads.hpp"
 
 using namespace addsup;
@@ -72,4 +73,17 @@ TEST_CASE("peak_memory counts bytes") {
   std::vector<char> block(before + (std::size_t{1} << 24));
   for (std::size_t k = 0; k < block.size(); k += 512) static_cast<volatile char&>(block[k]) = 1;
   CHECK(peak_memory() >= block.size());
+}
+
+TEST_CASE("residual equals the difference in 128-bit integers") {
+  std::mt19937_64 random(1);
+  const auto draw = [&] { return static_cast<double>(random() >> 11 | std::uint64_t{1} << 52); };
+  const auto whole = [](double x) { return static_cast<Int128>(x); };
+  for (int k = 0; k < 20000; ++k) {
+    const double a = draw(), b = draw(), product = a * b;
+    REQUIRE(residual(a, b, product) == static_cast<double>(whole(a) * whole(b) - whole(product)));
+    const double top = std::ldexp(draw(), 54), quotient = top / b;
+    REQUIRE(residual(-quotient, b, -top) ==
+            static_cast<double>(whole(top) - whole(quotient) * whole(b)));
+  }
 }
