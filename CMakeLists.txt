@@ -1,4 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
+set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, Debug or None")
 project(addsup LANGUAGES CXX)
 
 option(ADDSUP_PYTHON "Build the Python extension" OFF)
@@ -9,9 +10,6 @@ set(ADDSUP_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or th
 # Most of a small file's time goes to the same headers and templates, so a folder is one unit.
 option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)
 
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release)
-endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)

@@ -41,6 +41,8 @@ target_compile_options(addsup_settings INTERFACE ${exact})
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC takes a source file that a unit includes for a header.
   add_compile_options(-Wno-subobject-linkage)
+  # Its default lets a small file grow severalfold by inlining, but a whole folder by only 40%.
+  add_compile_options(--param=inline-unit-growth=200)
 endif()
 if(ADDSUP_WERROR)
   add_compile_options(-Werror)

@@ -1,5 +1,7 @@
 # One test program a folder, run under both CPU paths.
 find_package(doctest REQUIRED)
+# The tests hold no hot loops, and their macros compile slowly.
+add_compile_options($<$<CONFIG:Release>:-O1>)
 add_library(test_main OBJECT main.cpp)
 target_link_libraries(test_main PUBLIC doctest::doctest)
 

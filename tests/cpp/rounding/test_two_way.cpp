@@ -141,10 +141,10 @@ TEST_CASE("Knuth's search alone is optimal") {
 
 TEST_CASE("so are those whose threshold runs ahead and returns") {
   Random random(4);
-  constexpr std::int64_t kOne = 1000000;
+  constexpr std::int64_t kMillion = 1000000;
   for (int trial = 0; trial < 48; ++trial) {
-    const std::int64_t spread = kOne / std::array{1, 20, 30, 40}[trial % 4];
-    const std::int64_t low = trial % 8 < 6 ? 0 : kOne - spread;
-    check_random(random, 1600, kOne, low, low + spread);
+    const std::int64_t spread = kMillion / std::array{1, 20, 30, 40}[trial % 4];
+    const std::int64_t low = trial % 8 < 6 ? 0 : kMillion - spread;
+    check_random(random, 1600, kMillion, low, low + spread);
   }
 }
