@@ -142,6 +142,7 @@ TWO_HOURS = ["2024-01-01 00:00", "2024-01-01 01:00"]
         ("price EUR/MWh", "kWh", 0.06),
         ("LBMP ($/MWHr)", "kW", 0.06),
         ("price_eur_per_mwh", "load_kw", 0.06),
+        ("Price M Wh", "Use K Wh", 0.06),
         ("SpotPriceMWh", "LoadkWh", 0.06),
         ("price ct/kWh", "Wh", 0.06),
         ("price ct/kWh", "MWh/h", 60_000),

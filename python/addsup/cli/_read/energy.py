@@ -13,7 +13,7 @@ from addsup.cli._read.words import fold, has_word
 LOAD_UNITS = ["kW", "kWh", "MW", "MWh", "W", "Wh"]
 
 _PREFIXES = ["", "k", "M", "G"]
-_UNIT = re.compile(r"(?:(?<![a-z])|(?<=per))([kmg]?)w(hr?)?(/h)?(?![a-z])")
+_UNIT = re.compile(r"(?:(?<![a-z])|(?<=per))(?:([kmg])(?: (?=wh))?)?w(hr?)?(/h)?(?![a-z])")
 _CENTS = r"p|c|ct|cents?|pence|øre|öre"
 _DIAL = r"meter\w*|zähler\w*|readings?|total|cumulative"
 _ENERGY = r"consum\w+|usage|\w*verbrauch|energy|energie|verbruik"
