@@ -20,6 +20,8 @@ using storage::Plan;
 using storage::Problem;
 using storage::Series;
 
+constexpr double kMostCycles = 1e50;  // more is no limit
+
 // The problems of one call. An argument that `arrays` lacks has its default.
 struct Request {
   py::dict arrays;
@@ -90,7 +92,7 @@ std::vector<Problem> read_problems(const Request& request) {
       } else if (name == "final_value") {
         problem.final_value = table.row(k)[0];
       } else if (name == "max_cycles") {
-        problem.max_cycles = table.row(k)[0];
+        if (table.row(k)[0] <= kMostCycles) problem.max_cycles = table.row(k)[0];
       } else {
         throw std::invalid_argument("there is no argument " + name);
       }

@@ -155,3 +155,8 @@ def test_the_dutch_year_gives_the_profits_of_highs():
         plan = schedule_storage(**year, **more)
         assert plan.profit == pytest.approx(profit, rel=1e-9)
         check_evidence(plan, year | more)
+
+
+def test_infinite_cycles_are_no_limit():
+    plan = schedule_storage([1, 5, 1, 9], 2, 2, max_cycles=[1, np.inf, 1e300])
+    assert plan.profit.tolist() == pytest.approx([16, 24, 24])

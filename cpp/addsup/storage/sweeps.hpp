@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 
 #include "addsup/storage/levels.hpp"
 #include "addsup/storage/problem.hpp"
@@ -26,7 +27,7 @@ struct Totals {
 
 struct Outcome : Totals {
   double bound = 0;
-  double captured = 0;  // of a backtest
+  double captured = std::numeric_limits<double>::quiet_NaN();  // of a backtest
   std::size_t pieces = 1;
   bool convex = true;  // if not, the marginal values are NaN
   bool optimal = true;

@@ -42,7 +42,7 @@ _RANGES = {
     "target": _AMOUNT,
     "shortfall_cost": _AMOUNT,
     "demand_charge": _AMOUNT,
-    "max_cycles": _AMOUNT,
+    "max_cycles": _LIMIT,
     "initial": _AMOUNT,
     "final": _AMOUNT,
     "capacity": _LIMIT,
@@ -125,8 +125,8 @@ def read_arguments(given: Mapping[str, object]) -> Arguments:
             pending[name] = read(x, name)
     for name, data in pending.items():
         arrays[name] = _checked(data, name, _step_axis(data))
-    steps, scenarios = _count_steps(arrays), _count_scenarios(arrays)
     labelled = {name: data for name, data in pending.items() if data.labels.axes}
+    steps, scenarios = _count_steps(arrays, labelled), _count_scenarios(arrays)
     for name, data in labelled.items():
         # An axis of length one is repeated, and so has no labels to share.
         array, axis = arrays[name], _step_axis(data)
@@ -190,7 +190,7 @@ def _numbers(array: Array, name: str) -> Floats:
     return as_floats(array, name, infinite=_RANGES[name].most == math.inf)
 
 
-def _count_steps(arrays: dict[str, Floats]) -> int:
+def _count_steps(arrays: dict[str, Floats], labelled: dict[str, Data]) -> int:
     """Return the length of the price series, or of another if the price is a single number."""
     lengths = {k: v.shape[-1] for k, v in arrays.items() if v.ndim and k not in _ONCE}
     series = {k: n for k, n in lengths.items() if n != 1 or arrays[k].ndim == 1}
@@ -200,6 +200,8 @@ def _count_steps(arrays: dict[str, Floats]) -> int:
     for name, length in others:
         if length != steps:
             hint = f"; for one value a scenario, give a column, such as np.c_[{name}]"
+            if name in labelled and labelled[name].labels.axis(0).clock():
+                hint = "; resample or reindex them to the same times"
             raise ValueError(
                 f"{name} has {length} steps, but {first} has {steps}"
                 + (hint if arrays[name].ndim == 1 and name != "hours" else "")
