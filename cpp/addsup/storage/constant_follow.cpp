@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <functional>
 
 #include "addsup/storage/branchless.hpp"
 #include "addsup/storage/constant_limits.hpp"
@@ -22,14 +23,14 @@ struct Block {
 };
 
 // Turns changes of level into powers, and puts both on a limit that they are within noise of.
-void derive(Block& block, const Step& step, Range range, double noise) {
+void derive(Block& block, std::size_t count, const Step& step, Range range, double noise) {
   const double charged = step.most_charged();
   const double drained = step.most_drained();
   const Pair most_charge = twice(step.most().charge);
   const Pair most_discharge = twice(step.most().discharge);
   const double charge_per_unit = step.most().charge / charged;
   const double discharge_per_unit = step.most().discharge / drained;
-  for (std::size_t i = 0; i < kBlock; i += 2) {
+  for (std::size_t i = 0; i < count; i += 2) {
     const Pair change = load_pair(&block.change[i]);
     const auto charges = change > noise;
     const auto discharges = change < -noise;
@@ -67,7 +68,7 @@ Outcome follow_constant(const Problem& problem, const Levels& levels,
   const double kept = step.kept();
   const double charged = step.most_charged();
   const double drained = step.most_drained();
-  Marginals marginals(plan.marginal_value);
+  Marginals marginals(plan.marginal_value, plan.grid.data());
   Pacer pacer(budget);
   Block block{};
   Pair moved{};  // power charged, and discharged
@@ -86,7 +87,7 @@ Outcome follow_constant(const Problem& problem, const Levels& levels,
       block.paid[i] = -step.charge_slope(buy[start + i]);
       block.fetched[i] = -step.discharge_slope(sell[start + i]);
     }
-    derive(block, step, levels.after(0), levels.noise());
+    derive(block, count, step, levels.after(0), levels.noise());
     if (problem.final && start + count == problem.steps) {
       block.level[count - 1] = levels.after(problem.steps - 1).low;
       block.room_low[count - 1] = block.room_high[count - 1] = 0;
@@ -97,7 +98,6 @@ Outcome follow_constant(const Problem& problem, const Levels& levels,
                      {block.room_low[i], block.room_high[i]});
       paid += buy[t] * block.charge[i] - sell[t] * block.discharge[i];
       moved += Pair{block.charge[i], block.discharge[i]};
-      plan.grid[t] = block.charge[i] - block.discharge[i];
     }
     std::copy_n(block.charge.begin(), count, &plan.charge[start]);
     std::copy_n(block.discharge.begin(), count, &plan.discharge[start]);
@@ -119,6 +119,7 @@ Outcome follow_constant(const Problem& problem, const Levels& levels,
         const Pair gains = greater(margins, Pair{}) * Pair{charged, drained};
         return gains[0] + gains[1];
       });
+  std::ranges::transform(plan.charge, plan.discharge, plan.grid.begin(), std::minus<>());
   return found;
 }
 

@@ -41,7 +41,7 @@ class CostToGo {
   // Adds the choice of forgoing up to leg.length at leg.slope a unit, as one stage of the policy.
   // With Tie::before, the choice is taken where it makes no difference.
   template <Tie kTie>
-  void convolve(Segment leg) {
+  [[gnu::always_inline]] void convolve(Segment leg) {
     double passed = 0;
     if (pieces_ > 1 && leg.slope > slopes_.low) [[unlikely]] {
       if (leg.slope < slopes_.high)
@@ -59,7 +59,7 @@ class CostToGo {
 
   // Makes it a function of the level s before the step, which lies in `range`: the old function at
   // kept * s + gained, plus `cost`.
-  void step_back(double gained, double cost, double kept, Range range) {
+  [[gnu::always_inline]] void step_back(double gained, double cost, double kept, Range range) {
     cost_ += cost;
     const double excess = kept * range.low - (lowest_ - gained);
     if (excess >= 0) [[likely]] {
@@ -80,7 +80,7 @@ class CostToGo {
     return sorted_.position_of(slopes_.low, Tie::after);
   }
 
-  void trim_front(double length) {
+  [[gnu::always_inline]] void trim_front(double length) {
     if (pieces_ > 1) [[unlikely]] {
       length = trim_through_envelope(length);
     }

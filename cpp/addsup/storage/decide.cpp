@@ -1,4 +1,5 @@
 // The backward pass: from the value of the last level to that of the first.
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <optional>
@@ -31,7 +32,7 @@ bool charges_less(const Step& step, std::size_t leg) {
 
 // Among plans that earn the same, the store charges, discharges and spills as little as it can.
 // It does so as late as it can, unless it is to be early.
-void add_convex_step(const Step& step, bool early, CostToGo& future) {
+[[gnu::always_inline]] inline void add_convex_step(const Step& step, bool early, CostToGo& future) {
   const std::span<const Leg> legs = step.legs();
   for (std::size_t i = legs.size(); i-- > 0;) {
     const bool charging = charges_less(step, i);
@@ -76,29 +77,33 @@ Decisions decide(const Problem& problem, const Levels& levels, std::size_t most_
   const bool targeted = has_target(problem);
 
   Step step(problem, levels);
-  double spare = static_cast<double>(most_pieces) * static_cast<double>(problem.steps);
+  double spare = static_cast<double>(most_pieces - 1) * static_cast<double>(problem.steps);
   CostToGo future(levels.after(problem.steps - 1), -problem.final_value, made.policy, pacer);
   for (std::size_t t = problem.steps; t-- > 0;) {
-    pacer.spend(4);
     if (t % kStepsPerReport == 0) {
+      pacer.spend(4 * std::min(kStepsPerReport, problem.steps - t));
       const double left = static_cast<double>(t) / static_cast<double>(problem.steps);
       budget.report(share.high - left * (share.high - share.low));
     }
     step.move_to(t);
     if (targeted) future.add_shortfall(problem.target[t], problem.shortfall_cost[t]);
     if (step.inflow() > 0) future.convolve<Tie::after>(future.stored({step.inflow(), 0}));
-    if (step.convex()) [[likely]] {
-      add_convex_step(step, problem.early, future);
-    } else if (made.relaxed) {
-      made.convex = made.exact = false;
-      step.relax();
+    const bool convex = step.convex();
+    if (!convex) [[unlikely]] {
+      made.convex = false;
+      made.exact = made.exact && !made.relaxed;
+      if (made.relaxed) step.relax();
+    }
+    if (convex || made.relaxed) [[likely]] {
       add_convex_step(step, problem.early, future);
     } else {
-      made.convex = false;
       add_other_step(step, problem.early, future);
     }
     future.step_back(step.most_gained(), step.cost(step.start()), step.kept(), levels.before(t));
-    spare -= static_cast<double>(future.pieces());
+    if (future.pieces() == 1) [[likely]] {
+      continue;
+    }
+    spare -= static_cast<double>(future.pieces() - 1);
     if (future.pieces() > most_pieces && (spare < 0 || future.pieces() > kSpike * most_pieces))
         [[unlikely]] {
       made.exact = false;

@@ -3,8 +3,10 @@
 // exactly the capacity.
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <span>
 
+#include "addsup/storage/branchless.hpp"
 #include "addsup/storage/constant_limits.hpp"
 #include "addsup/storage/envelope.hpp"
 #include "addsup/storage/marginals.hpp"
@@ -14,46 +16,45 @@
 namespace addsup::storage {
 namespace {
 
-// The share of a leg that is forgone, put on 0 or 1 if it is within noise of that. Narrows `best`
-// to the values of stored energy at which that share is right. A leg shorter than the noise says
-// nothing.
-double share_of(Segment leg, double forgone, double noise, Range& best) {
-  if (forgone < leg.length - noise) best.low = std::max(best.low, -leg.slope);
-  if (forgone > noise) best.high = std::min(best.high, -leg.slope);
+// Where between its two ends a leg is left, put on an end that is within noise. Narrows `best` to
+// the values of stored energy at which that is right. A leg shorter than the noise says nothing.
+// The outcome is as good as random, so there are no branches.
+[[gnu::always_inline]] inline Pair along(Segment leg, Pair from, Pair to, double forgone,
+                                         double noise, Pair& best) {
+  const Pair gone = twice(forgone);
+  const auto binds = Pair{forgone, noise} < Pair{leg.length - noise, forgone};
+  best = greater(best, binds ? Pair{-leg.slope, leg.slope} : twice(-kInfinity));
   const double near = std::min(noise, leg.length / 2);
-  if (forgone <= near) return 0;
-  return forgone < leg.length - near ? forgone / leg.length : 1;
+  const Pair partly = from + (to - from) * (forgone / leg.length);
+  return gone <= near ? from : gone < leg.length - near ? partly : to;
 }
 
-double between(double from, double to, double share) { return from + (to - from) * share; }
-
-Trade dispatch(const Step& step, double forgone, double noise, Range& best) {
-  Trade trade = step.start();
+// `best` holds the low end of its range, and the high end negated.
+[[gnu::always_inline]] inline Trade dispatch(const Step& step, double forgone, double noise,
+                                             Pair& best) {
+  Pair trade{step.start().charge, step.start().discharge};
   for (const Leg& leg : step.legs()) {
-    const double share = share_of({leg.length, leg.slope}, forgone, noise, best);
-    if (share == 1) {
-      trade = leg.end;
-    } else if (share > 0) {
-      trade = {between(trade.charge, leg.end.charge, share),
-               between(trade.discharge, leg.end.discharge, share)};
-    }
+    trade = along({leg.length, leg.slope}, trade, Pair{leg.end.charge, leg.end.discharge}, forgone,
+                  noise, best);
     forgone -= leg.length;
   }
-  return trade;
+  return {trade[0], trade[1]};
 }
 
 // How much the trade forgoes, where the level would be `level` if it forwent nothing.
-double choose(const Step& step, double level, Decisions& decisions) {
-  if (!decisions.relaxed && !step.convex()) return decisions.policy.pop(level, kInfinity);
+[[gnu::always_inline]] inline double choose(const Step& step, double level, Decisions& decisions) {
+  if (!decisions.convex && !decisions.relaxed && !step.convex())
+    return decisions.policy.pop(level, kInfinity);
   double forgone = 0;
   for (const Leg& leg : step.legs()) forgone += decisions.policy.pop(level - forgone, leg.length);
   return forgone;
 }
 
 // Puts the level on a limit that it is within noise of, and returns its room to each.
-Range keep_within(double& level, Range range, double noise) {
+[[gnu::always_inline]] inline Range keep_within(double& level, Range range, double noise) {
   const Range room{level - (range.low + noise), (range.high - noise) - level};
-  level = room.low <= 0 ? range.low : room.high <= 0 ? range.high : level;
+  const Pair capped = twice(room.high) <= 0 ? twice(range.high) : twice(level);
+  level = (twice(room.low) <= 0 ? twice(range.low) : capped)[0];
   return room;
 }
 
@@ -66,7 +67,8 @@ Outcome follow(const Problem& problem, const Levels& levels, Decisions& decision
     return follow_constant(problem, levels, targets, plan, budget);
   }
   Step step(problem, levels);
-  Marginals marginals(decisions.convex ? plan.marginal_value : std::span<double>());
+  const std::unique_ptr<double[]> scratch(new double[decisions.convex ? problem.steps : 0]);
+  Marginals marginals(plan.marginal_value, scratch.get());
   Pacer pacer(budget);
   const double noise = levels.noise();
   const bool targeted = has_target(problem);
@@ -84,12 +86,12 @@ Outcome follow(const Problem& problem, const Levels& levels, Decisions& decision
     level *= step.kept();
     const double highest = level + step.most_gained();
     const double forgone = choose(step, highest, decisions);
-    Range best{-kInfinity, kInfinity};
+    Pair best = twice(-kInfinity);
     const Trade trade = dispatch(step, forgone, noise, best);
     double spill = 0;
     if (step.inflow() > 0) {
       const double spilled = decisions.policy.pop(highest - forgone, step.inflow());
-      spill = share_of({step.inflow(), 0}, spilled, noise, best);
+      spill = along({step.inflow(), 0}, twice(0), twice(1), spilled, noise, best)[0];
     }
     level += step.stored(trade) + step.inflow() * (1 - spill);
     if (targeted && std::abs(level - problem.target[t]) <= noise) level = problem.target[t];
@@ -99,15 +101,16 @@ Outcome follow(const Problem& problem, const Levels& levels, Decisions& decision
     step.write(trade, supply, plan, t);
     plan.level[t] = level;
     if (!plan.spill.empty()) plan.spill[t] = spill * std::max(problem.inflow[t], 0.0);
-    if (decisions.convex) marginals.note(t, step.kept(), best, room);
+    if (decisions.convex) marginals.note(t, step.kept(), {best[0], -best[1]}, room);
     if (targeted) {
       const double rate = problem.shortfall_cost[t];
       marginals.saves(
           {level < problem.target[t] ? rate : 0, level <= problem.target[t] ? rate : 0});
       cost += shortfall_at(problem, t, level);
     }
-    cost += step.cost(trade, supply);
-    extra_bill += step.extra_bill(trade, supply.solar);
+    const double extra = step.extra_bill(trade, supply.solar);
+    cost += extra + step.other_cost(trade, supply);
+    extra_bill += extra;
     load_bill += step.load_bill();
     drawn += step.drawn(trade);
   }
@@ -115,10 +118,8 @@ Outcome follow(const Problem& problem, const Levels& levels, Decisions& decision
                  load_bill, cycles_of(drawn, cycle_size(problem)), initial},
                 decisions.bound};
   if (decisions.convex) {
-    const auto best_gain = [&](std::size_t t, double value) {
-      step.move_to(t);
-      return step.best_gain(value);
-    };
+    const auto best_gain = [&](std::size_t t, double value)
+                               __attribute__((always_inline)) { return step.best_gain(t, value); };
     found.bound = targeted ? marginals.settle<true>(problem, levels, plan, budget, best_gain)
                            : marginals.settle<false>(problem, levels, plan, budget, best_gain);
   }

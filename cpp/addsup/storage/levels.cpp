@@ -33,7 +33,7 @@ Range rates_of(const Problem& problem, std::size_t t, Trade emptiest, Trade full
           fullest.charge * in - fullest.discharge / out + inflow};
 }
 
-Range own_rates(const Problem& problem, std::size_t t) {
+[[gnu::always_inline]] inline Range own_rates(const Problem& problem, std::size_t t) {
   const Trade power = power_at(problem, t);
   const double inflow = problem.inflow[t];
   return {std::min(inflow, 0.0) - power.discharge / problem.discharge_efficiency[t],
@@ -74,8 +74,7 @@ Range own_rates(const Problem& problem, std::size_t t) {
 double highest_useful(const Problem& problem, Pacer& pacer) {
   constexpr double kModest = 1 << 16;  // steps of discharging
   if (problem.steps == 0 || problem.start || !problem.recovers ||
-      (!problem.capacity.varies() &&
-       problem.capacity[0] <= -kModest * problem.hours[0] * own_rates(problem, 0).low)) {
+      cycle_size(problem) <= -kModest * problem.hours[0] * own_rates(problem, 0).low) {
     return kInfinity;
   }
   // At a site, energy may be free, or worth more than any price.
@@ -205,6 +204,10 @@ Levels::Levels(const Problem& problem, Budget& budget)
     throw LimitError("the level can pass 1e100; give a lower capacity or power");
   }
   beyond_reach_ = top > 0 ? 2 * top : 1;
+  if (steady()) {
+    steady_range_ = after(0);
+    steady_steps_ = final_step_;
+  }
 }
 
 void Levels::check_final(std::size_t t, Range reach, Range allowed, const Problem& problem) {

@@ -28,7 +28,8 @@ class Levels {
 
   [[nodiscard]] Range start() const { return start_; }
 
-  [[nodiscard]] Range after(std::size_t step) const {
+  [[nodiscard, gnu::always_inline]] Range after(std::size_t step) const {
+    if (step < steady_steps_) return steady_range_;
     if (step == final_step_) return {final_, final_};
     const double high = std::min(capacity_[step], beyond_reach_);
     if (recovers(step)) [[unlikely]] {
@@ -38,7 +39,9 @@ class Levels {
     return {std::min(minimum_[step], ceiling), ceiling};
   }
 
-  [[nodiscard]] Range before(std::size_t step) const { return step > 0 ? after(step - 1) : start_; }
+  [[nodiscard, gnu::always_inline]] Range before(std::size_t step) const {
+    return step > 0 ? after(step - 1) : start_;
+  }
 
   // Whether the store is still on its way to its minimum or maximum after this step.
   [[nodiscard]] bool recovers(std::size_t step) const { return step < recovery_.size(); }
@@ -67,6 +70,8 @@ class Levels {
   double final_;
   double beyond_reach_;
   double noise_ = 0;
+  std::size_t steady_steps_ = 0;  // so many steps from the first have one range
+  Range steady_range_{};
 };
 
 // The ranges of a problem's levels written out. Problems that are derived from it, with other

@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <memory>
 #include <span>
 
 #include "addsup/storage/branchless.hpp"
@@ -29,8 +28,8 @@ double best_holding(const Problem& problem, std::size_t t, Range range, double r
 
 class Marginals {
  public:
-  explicit Marginals(std::span<double> values)
-      : values_(values), highs_(new double[values.size()]) {}
+  // `scratch` has room for one number a step, and is in use until the values are settled.
+  Marginals(std::span<double> values, double* scratch) : values_(values), highs_(scratch) {}
 
   // The first level was bought at this price, and leaves `room` as a step does.
   void begin(double price, Range room) {
@@ -42,7 +41,7 @@ class Marginals {
 
   // Step t trades best at any value in `best`. `room` is how far it leaves the level above its
   // lowest and below its highest, and is not positive where the level is at that limit.
-  void note(std::size_t t, double kept, Range best, Range room) {
+  [[gnu::always_inline]] void note(std::size_t t, double kept, Range best, Range room) {
     if (kept != 1) carried_ = (carried_ + Pair{-kUnderflow, kUnderflow}) / kept;
     const Pair allowed = lesser(greater(carried_, twice(best.low)), twice(best.high));
     const auto at_limit = Pair{room.low, room.high} <= Pair{};
@@ -86,7 +85,7 @@ class Marginals {
   static constexpr double kNegligible = 1e-250;
 
   std::span<double> values_;
-  std::unique_ptr<double[]> highs_;
+  double* highs_;
   Pair carried_{-kInfinity, kInfinity};
 };
 

@@ -11,6 +11,8 @@
 #include <span>
 #include <vector>
 
+#include "addsup/storage/branchless.hpp"
+
 namespace addsup::storage {
 
 // Either "come as near as possible to this level" or "forgo exactly this much". Neither number is
@@ -54,7 +56,7 @@ class Policy {
   }
 
   // A stage that has one target for every level, as all stages of a convex problem do.
-  void push_target(double level) { targets_.push_back(level); }
+  [[gnu::always_inline]] void push_target(double level) { targets_.push_back(level); }
 
   // The whole stack as so many targets, the newest last.
   std::span<double> as_targets(std::size_t stages) {
@@ -64,36 +66,48 @@ class Policy {
 
   // A stage made of rules in rising order. It forgoes nothing below the first.
   void push_rules(std::span<const Rule> rules) {
+    if (rules.empty()) return push_target(std::numeric_limits<double>::infinity());
     targets_.push_back(std::numeric_limits<double>::quiet_NaN());
-    ruled_.emplace_back(rules.begin(), rules.end());
-    rule_bytes_ += rules.size_bytes() + kBytesPerStage;
+    if (chunks_.empty() || chunks_.back().capacity() - chunks_.back().size() < rules.size()) {
+      chunks_.emplace_back().reserve(rules.size() > kChunk / 8 ? rules.size() : kChunk);
+      rule_bytes_ += chunks_.back().capacity() * sizeof(Rule) + kBytesPerChunk;
+    }
+    chunks_.back().insert(chunks_.back().end(), rules.begin(), rules.end());
+    counts_.push_back(rules.size());
+    rule_bytes_ += 2 * sizeof(std::size_t);
   }
 
   // Takes the newest stage, and returns how much of `most` to forgo at this level.
-  double pop(double level, double most) {
+  [[gnu::always_inline]] double pop(double level, double most) {
     const double target = targets_.back();
     targets_.pop_back();
     if (std::isnan(target)) [[unlikely]] {
       return pop_rules(level).forgone(level, most);
     }
-    return std::min(std::max(level - target, 0.0), most);
+    return lesser(positive_part(level - target), most);
   }
 
   [[nodiscard]] std::size_t rule_bytes() const { return rule_bytes_; }
 
  private:
-  static constexpr std::size_t kBytesPerStage = 64;  // its vector, and the allocator's share
+  // Small stages share chunks of so many rules, since an allocation would cost as much as they do.
+  static constexpr std::size_t kChunk = 256;
+  static constexpr std::size_t kBytesPerChunk = 64;  // its vector, and the allocator's share
 
   Move pop_rules(double level) {
-    const std::vector<Rule>& rules = ruled_.back();
-    const auto above = std::ranges::upper_bound(rules, level, {}, &Rule::from);
-    const Move move = above == rules.begin() ? Move::by(0) : std::prev(above)->move;
-    ruled_.pop_back();
+    std::vector<Rule>& chunk = chunks_.back();
+    const auto first = chunk.end() - static_cast<std::ptrdiff_t>(counts_.back());
+    const auto above = std::ranges::upper_bound(first, chunk.end(), level, {}, &Rule::from);
+    const Move move = above == first ? Move::by(0) : std::prev(above)->move;
+    counts_.pop_back();
+    chunk.erase(first, chunk.end());
+    if (chunk.empty()) chunks_.pop_back();
     return move;
   }
 
   std::vector<double> targets_;  // NaN for a stage made of rules
-  std::vector<std::vector<Rule>> ruled_;
+  std::vector<std::vector<Rule>> chunks_;
+  std::vector<std::size_t> counts_;  // of the rules of each such stage
   std::size_t rule_bytes_ = 0;
 };
 

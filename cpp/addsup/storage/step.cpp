@@ -36,17 +36,41 @@ void Step::read_site(std::size_t t) {
   start_ = site_.fullest(most_);
 }
 
-void Step::trace_site(std::size_t t) {
-  if (!problem_.simultaneous) return trace_merit_order();
-  const bool wastes = sell_ > buy_ || wasting_pays(sell_);
-  if (!has_site_ && !wastes) return trace_load();
-  if (!has_site_ && sell_ >= buy_) {  // the store trades on its own account, whatever the load
+Supply Step::site_supply(Trade trade) const {
+  const Supply best = site_.supply(trade);
+  return {site_.metered(best.grid, trade), best.solar};
+}
+
+void Step::trace() {
+  count_ = 0;
+  at_ = start_;
+  if (!has_site_) return trace_wasteful_load();
+  simultaneous_ ? trace_simultaneous() : trace_merit_order();
+}
+
+// What trace_simultaneous() finds where the site is only a load, in half the time.
+void Step::trace_wasteful_load() {
+  const auto discharge_first = [&](double net, double price) {
+    raise_discharge(std::min(most_.discharge, at_.charge - net), price);
+    lower_charge(net + most_.discharge, price);
+  };
+  if (sell_ >= buy_) {  // the store trades on its own account, whatever the load
     if (discharge_slope(sell_) < charge_slope(buy_)) raise_discharge(most_.discharge, sell_);
     lower_charge(0, buy_);
     return raise_discharge(most_.discharge, sell_);
   }
-  if (!has_site_) site_.read(problem_, t);
-  trace_simultaneous();
+  if (wasting_pays(buy_)) {
+    discharge_first(balance(), buy_);
+  } else {
+    descend(balance(), buy_);
+    const double both = std::min(most_.charge - at_.charge, most_.discharge - at_.discharge);
+    if (const double lost = drained_ - charged_; lost > 0) {
+      add_leg(both * lost, waste_cost() / lost,
+              {std::min(most_.charge, at_.charge + both),
+               std::min(most_.discharge, at_.discharge + both)});
+    }
+  }
+  discharge_first(-most_.discharge, sell_);
 }
 
 // As the store takes less, the site gives up its dearest source first: each tier of the grid in
@@ -90,9 +114,8 @@ void Step::trace_simultaneous() {
     return Trade{raised(at_.charge, by, most_.charge), raised(at_.discharge, by, most_.discharge)};
   };
   const double lost = drained_ - charged_;
-  const double waste_cost = hours_ * (2 * wear_ - site_.premium) + draw_cost_ * drained_;
   // Without losses, wasting leaves the level where it is, and is done at once if it pays.
-  if (lost <= 0 && waste_cost < 0) start_ = at_ = waste(waste_room());
+  if (lost <= 0 && waste_cost() < 0) start_ = at_ = waste(waste_room());
   bool may_waste = lost > 0;
 
   struct Way {
@@ -109,7 +132,7 @@ void Step::trace_simultaneous() {
         {std::min(at_.charge, solar), charge_slope(site_.solar_price())},
         {std::min(spare, grid - floor), discharge_slope(price + site_.premium)},
         {std::min({spare, solar, own}), discharge_slope(0)},
-        {may_waste ? waste_room() : 0, may_waste ? waste_cost / lost : 0},
+        {may_waste ? waste_room() : 0, may_waste ? waste_cost() / lost : 0},
     }};
     std::size_t best = ways.size();
     double slope = kInfinity;

@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cassert>
 #include <cmath>
 #include <cstddef>
@@ -43,6 +44,7 @@ class Step {
         store_varies_(store_varies(problem)),
         has_site_(has_site(problem)) {
     if (problem.steps == 0) return;
+    read_losses(0);
     read_store(0);
     move_to(0);
   }
@@ -51,13 +53,15 @@ class Step {
   // Makes this the description of step t.
   [[gnu::always_inline]] void move_to(std::size_t t) {
     read(t);
-    count_ = 0;
-    at_ = start_;
-    if (has_site_ || problem_.simultaneous) [[unlikely]] {
-      trace_site(t);
-    } else {
-      trace_load();
+    if (!is_plain()) [[unlikely]] {
+      return trace();
     }
+    std::size_t count = 0;
+    trace_load([&](const Leg& leg) {
+      legs_[count] = leg;
+      count += leg.length > 0 ? 1 : 0;
+    });
+    count_ = count;
   }
 
   // The same without the legs, which is enough to price a given trade.
@@ -109,10 +113,10 @@ class Step {
     return discharge_slope(price) < charge_slope(price);
   }
 
-  [[nodiscard]] bool convex() const {
+  [[nodiscard, gnu::always_inline]] bool convex() const {
     bool rising = true;
     for (std::size_t i = 1; i < count_; ++i) rising &= legs_[i - 1].slope <= legs_[i].slope;
-    return rising || problem_.simultaneous;
+    return rising || simultaneous_;
   }
 
   // Replaces the cost by its convex hull.
@@ -123,10 +127,9 @@ class Step {
   [[nodiscard]] Bans choices() const;
 
   // The cheapest supply for a trade.
-  [[nodiscard]] Supply supply(Trade trade) const {
+  [[nodiscard, gnu::always_inline]] Supply supply(Trade trade) const {
     if (!has_site_) return {load_ + trade.net(), 0};
-    const Supply best = site_.supply(trade);
-    return {site_.metered(best.grid, trade), best.solar};
+    return site_supply(trade);
   }
 
   void write(Trade trade, Supply from, const Plan& plan, std::size_t t) const {
@@ -137,13 +140,15 @@ class Step {
   }
 
   // The bill for the load alone, and what a trade and so much solar add to it.
-  [[nodiscard]] double load_bill() const { return hours_ * load_ * (load_ > 0 ? buy_ : sell_); }
-  [[nodiscard]] double extra_bill(Trade trade, double solar) const {
-    if (problem_.simultaneous ? sell_ > buy_ : load_ == 0 && solar == 0) {
+  [[nodiscard, gnu::always_inline]] double load_bill() const {
+    return hours_ * (positive_part(load_) * buy_ - positive_part(-load_) * sell_);
+  }
+  [[nodiscard, gnu::always_inline]] double extra_bill(Trade trade, double solar) const {
+    if (simultaneous_ ? sell_ > buy_ : load_ == 0 && solar == 0) {
       return hours_ * (buy_ * trade.charge - sell_ * (trade.discharge + solar));
     }
     const double net = trade.net() - solar;
-    const double bought = load_ > 0 ? std::max(net, -load_) : std::max(net + load_, 0.0);
+    const double bought = greater(net - positive_part(-load_), -positive_part(load_));
     return hours_ * (buy_ * bought + sell_ * (net - bought));
   }
 
@@ -152,21 +157,32 @@ class Step {
     return hours_ * wear_ * (trade.charge + trade.discharge) + draw_cost_ * drawn(trade);
   }
 
-  [[nodiscard]] double cost(Trade trade, Supply from) const {
-    const double surcharge = has_site_ ? hours_ * site_.surcharge_on(from.grid) : 0;
-    return extra_bill(trade, from.solar) + running_cost(trade) + surcharge;
+  // The same, with any surcharge on the import that goes with it.
+  [[nodiscard, gnu::always_inline]] double other_cost(Trade trade, Supply from) const {
+    return running_cost(trade) + (has_site_ ? hours_ * site_.surcharge_on(from.grid) : 0);
   }
-  [[nodiscard]] double cost(Trade trade) const { return cost(trade, supply(trade)); }
 
-  // The most that the step can earn if stored energy trades at `value`.
-  [[nodiscard]] double best_gain(double value) const {
-    double gain = value * stored(start_) - cost(start_);
-    double best = gain;
-    for (const Leg& leg : legs()) {
+  [[nodiscard, gnu::always_inline]] double cost(Trade trade) const {
+    const Supply from = supply(trade);
+    return extra_bill(trade, from.solar) + other_cost(trade, from);
+  }
+
+  // The most that step t can earn if stored energy trades at `value`. It may leave out the legs.
+  [[nodiscard, gnu::always_inline]] double best_gain(std::size_t t, double value) {
+    read(t);
+    double gain = 0, best = 0;
+    const auto forgo = [&](const Leg& leg) {
       gain += leg.length * (-leg.slope - value);
-      best = greater(twice(best), twice(gain))[0];
+      best = greater(best, gain);
+    };
+    if (is_plain()) [[likely]] {
+      trace_load(forgo);
+    } else {
+      trace();
+      for (const Leg& leg : legs()) forgo(leg);
     }
-    return best + inflow_ * (inflow_ > 0 ? positive_part(value) : value);
+    return (value * stored(start_) - cost(start_)) + best +
+           inflow_ * (inflow_ > 0 ? positive_part(value) : value);
   }
 
   // What a convex step of a site would gain from one more unit of power imported above `grid` at
@@ -174,54 +190,84 @@ class Step {
   [[nodiscard]] double gain_above(double grid, double value) const;
 
  private:
-  void read_store(std::size_t t) {
+  void read_losses(std::size_t t) {
     hours_ = problem_.hours[t];
-    kept_ = problem_.kept[t];
-    inflow_ = hours_ * problem_.inflow[t];
     bought_per_unit_ = 1 / problem_.charge_efficiency[t];
     sold_per_unit_ = problem_.discharge_efficiency[t];
     charged_ = hours_ * problem_.charge_efficiency[t];
     drained_ = hours_ / sold_per_unit_;
-    power_ = {problem_.charge_power[t], problem_.discharge_power[t]};
-    if (!problem_.simultaneous) {
-      const double useless = beyond_reach_ + 2 * std::abs(inflow_);
-      if (power_.charge * charged_ > useless) power_.charge = useless / charged_;
-      if (power_.discharge * drained_ > useless) power_.discharge = useless / drained_;
-    }
-    most_ = power_;
-    start_ = {most_.charge, 0};
   }
 
-  void add_leg(double length, double slope, Trade end) {
+  [[gnu::always_inline]] void read_store(std::size_t t) {
+    if (losses_vary_) read_losses(t);
+    kept_ = problem_.kept[t];
+    inflow_ = hours_ * problem_.inflow[t];
+    Pair power{problem_.charge_power[t], problem_.discharge_power[t]};
+    const double useless = beyond_reach_ + 2 * std::abs(inflow_);
+    if (!simultaneous_ && greater(power[0] * charged_, power[1] * drained_) > useless) {
+      const Pair unit{charged_, drained_};
+      power = power * unit > useless ? useless / unit : power;
+    }
+    // Whole pairs, since reading two separate stores as one stalls the processor.
+    power_ = most_ = std::bit_cast<Trade>(power);
+    start_ = std::bit_cast<Trade>(Pair{power[0], 0});
+  }
+
+  [[gnu::always_inline]] void add_leg(double length, double slope, Trade end) {
     assert(count_ < kMostLegs || !(length > 0));
     if (length > 0) legs_[count_++] = {length, slope, at_ = end};
   }
-  void lower_charge(double to, double price) {
+  [[gnu::always_inline]] void lower_charge(double to, double price) {
     add_leg((at_.charge - to) * charged_, charge_slope(price), {to, at_.discharge});
   }
-  void raise_discharge(double to, double price) {
+  [[gnu::always_inline]] void raise_discharge(double to, double price) {
     add_leg((to - at_.discharge) * drained_, discharge_slope(price), {at_.charge, to});
   }
 
   // Lowers the net power to `net`, charging less before discharging at all.
-  void descend(double net, double price) {
+  [[gnu::always_inline]] void descend(double net, double price) {
     lower_charge(std::max(0.0, net), price);
     raise_discharge(-net, price);
   }
 
-  // The legs where the site is a load and no more: it buys until the meter stops, then sells.
-  [[gnu::always_inline]] void trace_load() {
+  // Of one more unit of power both charged and discharged.
+  [[nodiscard]] double waste_cost() const {
+    return hours_ * (2 * wear_ - site_.premium) + draw_cost_ * drained_;
+  }
+
+  // The net power at which the meter of a load stops, or the nearest to it.
+  [[nodiscard]] double balance() const {
+    return lesser(greater(-load_, -most_.discharge), most_.charge);
+  }
+
+  // Whether the site is a load and no more, and the store does one thing at a time.
+  [[nodiscard, gnu::always_inline]] bool is_plain() const {
+    return !has_site_ && !(simultaneous_ && (sell_ > buy_ || wasting_pays(sell_)));
+  }
+
+  // Offers the legs of such a step: it buys until the meter stops, then sells. Where that is, is
+  // as good as random, so there is no branch on it, and some legs may have no length.
+  template <class Offer>
+  [[gnu::always_inline]] void trace_load(const Offer& offer) const {
+    Trade turn{0, 0};
     if (load_ == 0 || buy_ == sell_) {
-      lower_charge(0, buy_);
-      raise_discharge(most_.discharge, sell_);
+      offer({most_charged(), charge_slope(buy_), turn});
     } else {
-      descend(std::clamp(0 - load_, 0 - most_.discharge, most_.charge), buy_);
-      descend(-most_.discharge, sell_);
+      const double net = balance();
+      turn = {positive_part(net), positive_part(-net)};
+      const Pair slope = twice(net) > 0 ? twice(charge_slope(sell_)) : twice(discharge_slope(buy_));
+      offer({(most_.charge - turn.charge) * charged_, charge_slope(buy_), {turn.charge, 0}});
+      offer({turn.charge * charged_ + drawn(turn), slope[0], {0, turn.discharge}});
     }
+    offer({(most_.discharge - turn.discharge) * drained_,
+           discharge_slope(sell_),
+           {0, most_.discharge}});
   }
 
   void read_site(std::size_t t);
-  void trace_site(std::size_t t);
+  [[nodiscard]] Supply site_supply(Trade trade) const;
+  void trace();
+  void trace_wasteful_load();
   void trace_merit_order();
   void trace_simultaneous();
 
@@ -229,6 +275,9 @@ class Step {
   double beyond_reach_;
   bool store_varies_;
   bool has_site_;
+  bool losses_vary_ = problem_.hours.varies() || problem_.charge_efficiency.varies() ||
+                      problem_.discharge_efficiency.varies();
+  bool simultaneous_ = problem_.simultaneous;
   double draw_cost_ = problem_.draw_cost;
 
   double hours_ = 1, kept_ = 1, inflow_ = 0;

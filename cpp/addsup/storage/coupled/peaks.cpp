@@ -113,14 +113,13 @@ PeakSearch::Duals PeakSearch::add_cuts(Problem problem, const Levels& levels,
     std::pair numbers{caps.size(), std::size_t{0}};  // of the block's periods
     for (std::size_t t = periods_.edges[block + 1]; t-- > periods_.edges[block];) {
       effort_.pacer().poll(4);
-      step.move_to(t);
+      step.read(t);
       if (const std::size_t k = periods_.of_step[t]; k != Periods::kNone) {
         numbers = {std::min(numbers.first, k), std::max(numbers.second, k + 1)};
         shares[k] += duals.share[t] = std::min(step.gain_above(caps[k], value[t]), rates_[t]);
-        if (duals.share[t] > 0) step.move_to(t);
       }
       cut.constant -=
-          step.best_gain(value[t]) + best_holding(problem, t, levels.after(t), later - value[t]);
+          step.best_gain(t, value[t]) + best_holding(problem, t, levels.after(t), later - value[t]);
       later = step.kept() * value[t];
     }
     cut.terms.push_back({caps.size() + block, -later});
