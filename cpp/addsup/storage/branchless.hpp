@@ -23,7 +23,6 @@ inline Pair lesser(Pair a, Pair b) { return a < b ? a : b; }
 inline Pair greater(Pair a, Pair b) { return a > b ? a : b; }
 inline double positive_part(double x) { return greater(twice(x), Pair{})[0]; }
 
-inline double lesser(double a, double b) { return lesser(twice(a), twice(b))[0]; }
 inline double greater(double a, double b) { return greater(twice(a), twice(b))[0]; }
 
 }  // namespace addsup::storage

@@ -6,7 +6,6 @@
 #include <memory>
 #include <span>
 
-#include "addsup/storage/branchless.hpp"
 #include "addsup/storage/constant_limits.hpp"
 #include "addsup/storage/envelope.hpp"
 #include "addsup/storage/marginals.hpp"
@@ -16,29 +15,32 @@
 namespace addsup::storage {
 namespace {
 
-// Where between its two ends a leg is left, put on an end that is within noise. Narrows `best` to
-// the values of stored energy at which that is right. A leg shorter than the noise says nothing.
-// The outcome is as good as random, so there are no branches.
-[[gnu::always_inline]] inline Pair along(Segment leg, Pair from, Pair to, double forgone,
-                                         double noise, Pair& best) {
-  const Pair gone = twice(forgone);
-  const auto binds = Pair{forgone, noise} < Pair{leg.length - noise, forgone};
-  best = greater(best, binds ? Pair{-leg.slope, leg.slope} : twice(-kInfinity));
-  const double near = std::min(noise, leg.length / 2);
-  const Pair partly = from + (to - from) * (forgone / leg.length);
-  return gone <= near ? from : gone < leg.length - near ? partly : to;
-}
+double between(double from, double to, double share) { return from + (to - from) * share; }
 
-// `best` holds the low end of its range, and the high end negated.
-[[gnu::always_inline]] inline Trade dispatch(const Step& step, double forgone, double noise,
-                                             Pair& best) {
-  Pair trade{step.start().charge, step.start().discharge};
-  for (const Leg& leg : step.legs()) {
-    trade = along({leg.length, leg.slope}, trade, Pair{leg.end.charge, leg.end.discharge}, forgone,
-                  noise, best);
+// Forgoes so much of the legs that follow `trade`, and returns where that ends: at the end of a leg
+// if it is within noise of one. Narrows `best` to the values of stored energy at which that is
+// right, where the slopes rise. A leg shorter than the noise says nothing.
+[[gnu::always_inline]] inline Trade walk(Trade trade, std::span<const Leg> legs, double forgone,
+                                         double noise, Range& best) {
+  for (const Leg& leg : legs) {
+    const double near = std::min(noise, leg.length / 2);
+    if (forgone > near) {
+      if (forgone > noise) best.high = std::min(best.high, -leg.slope);
+      if (forgone < leg.length - near) {
+        const double share = forgone / leg.length;
+        trade = {between(trade.charge, leg.end.charge, share),
+                 between(trade.discharge, leg.end.discharge, share)};
+      } else {
+        trade = leg.end;
+      }
+    }
+    if (forgone < leg.length - noise) {
+      best.low = std::max(best.low, -leg.slope);
+      break;
+    }
     forgone -= leg.length;
   }
-  return {trade[0], trade[1]};
+  return trade;
 }
 
 // How much the trade forgoes, where the level would be `level` if it forwent nothing.
@@ -53,8 +55,7 @@ namespace {
 // Puts the level on a limit that it is within noise of, and returns its room to each.
 [[gnu::always_inline]] inline Range keep_within(double& level, Range range, double noise) {
   const Range room{level - (range.low + noise), (range.high - noise) - level};
-  const Pair capped = twice(room.high) <= 0 ? twice(range.high) : twice(level);
-  level = (twice(room.low) <= 0 ? twice(range.low) : capped)[0];
+  level = room.low <= 0 ? range.low : room.high <= 0 ? range.high : level;
   return room;
 }
 
@@ -86,12 +87,13 @@ Outcome follow(const Problem& problem, const Levels& levels, Decisions& decision
     level *= step.kept();
     const double highest = level + step.most_gained();
     const double forgone = choose(step, highest, decisions);
-    Pair best = twice(-kInfinity);
-    const Trade trade = dispatch(step, forgone, noise, best);
+    Range best{-kInfinity, kInfinity};
+    const Trade trade = walk(step.start(), step.legs(), forgone, noise, best);
     double spill = 0;
     if (step.inflow() > 0) {
       const double spilled = decisions.policy.pop(highest - forgone, step.inflow());
-      spill = along({step.inflow(), 0}, twice(0), twice(1), spilled, noise, best)[0];
+      const Leg all{step.inflow(), 0, {0, 1}};  // its discharge is the share spilled
+      spill = walk({0, 0}, {&all, 1}, spilled, noise, best).discharge;
     }
     level += step.stored(trade) + step.inflow() * (1 - spill);
     if (targeted && std::abs(level - problem.target[t]) <= noise) level = problem.target[t];
@@ -101,7 +103,7 @@ Outcome follow(const Problem& problem, const Levels& levels, Decisions& decision
     step.write(trade, supply, plan, t);
     plan.level[t] = level;
     if (!plan.spill.empty()) plan.spill[t] = spill * std::max(problem.inflow[t], 0.0);
-    if (decisions.convex) marginals.note(t, step.kept(), {best[0], -best[1]}, room);
+    if (decisions.convex) marginals.note(t, step.kept(), best, room);
     if (targeted) {
       const double rate = problem.shortfall_cost[t];
       marginals.saves(

@@ -11,8 +11,6 @@
 #include <span>
 #include <vector>
 
-#include "addsup/storage/branchless.hpp"
-
 namespace addsup::storage {
 
 // Either "come as near as possible to this level" or "forgo exactly this much". Neither number is
@@ -84,7 +82,7 @@ class Policy {
     if (std::isnan(target)) [[unlikely]] {
       return pop_rules(level).forgone(level, most);
     }
-    return lesser(positive_part(level - target), most);
+    return std::min(std::max(level - target, 0.0), most);
   }
 
   [[nodiscard]] std::size_t rule_bytes() const { return rule_bytes_; }

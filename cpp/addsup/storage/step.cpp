@@ -59,10 +59,11 @@ void Step::trace_wasteful_load() {
     lower_charge(0, buy_);
     return raise_discharge(most_.discharge, sell_);
   }
+  const double stops = balance()[0] - balance()[1];
   if (wasting_pays(buy_)) {
-    discharge_first(balance(), buy_);
+    discharge_first(stops, buy_);
   } else {
-    descend(balance(), buy_);
+    descend(stops, buy_);
     const double both = std::min(most_.charge - at_.charge, most_.discharge - at_.discharge);
     if (const double lost = drained_ - charged_; lost > 0) {
       add_leg(both * lost, waste_cost() / lost,

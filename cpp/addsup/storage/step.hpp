@@ -58,8 +58,7 @@ class Step {
     }
     std::size_t count = 0;
     trace_load([&](const Leg& leg) {
-      legs_[count] = leg;
-      count += leg.length > 0 ? 1 : 0;
+      if (leg.length > 0) legs_[count++] = leg;
     });
     count_ = count;
   }
@@ -141,14 +140,16 @@ class Step {
 
   // The bill for the load alone, and what a trade and so much solar add to it.
   [[nodiscard, gnu::always_inline]] double load_bill() const {
-    return hours_ * (positive_part(load_) * buy_ - positive_part(-load_) * sell_);
+    const Pair money = surplus_and_use() * Pair{sell_, buy_};
+    return hours_ * (money[1] - money[0]);
   }
   [[nodiscard, gnu::always_inline]] double extra_bill(Trade trade, double solar) const {
     if (simultaneous_ ? sell_ > buy_ : load_ == 0 && solar == 0) {
       return hours_ * (buy_ * trade.charge - sell_ * (trade.discharge + solar));
     }
     const double net = trade.net() - solar;
-    const double bought = greater(net - positive_part(-load_), -positive_part(load_));
+    const Pair sides = surplus_and_use();
+    const double bought = greater(net - sides[0], -sides[1]);
     return hours_ * (buy_ * bought + sell_ * (net - bought));
   }
 
@@ -235,9 +236,14 @@ class Step {
     return hours_ * (2 * wear_ - site_.premium) + draw_cost_ * drained_;
   }
 
-  // The net power at which the meter of a load stops, or the nearest to it.
-  [[nodiscard]] double balance() const {
-    return lesser(greater(-load_, -most_.discharge), most_.charge);
+  // The load where it is negative, and where it is positive, without its sign.
+  [[nodiscard, gnu::always_inline]] Pair surplus_and_use() const {
+    return greater(Pair{-load_, load_}, Pair{});
+  }
+
+  // The charge and discharge at which the meter of a load stops, or the nearest to them.
+  [[nodiscard, gnu::always_inline]] Pair balance() const {
+    return lesser(surplus_and_use(), std::bit_cast<Pair>(most_));
   }
 
   // Whether the site is a load and no more, and the store does one thing at a time.
@@ -249,19 +255,19 @@ class Step {
   // as good as random, so there is no branch on it, and some legs may have no length.
   template <class Offer>
   [[gnu::always_inline]] void trace_load(const Offer& offer) const {
-    Trade turn{0, 0};
     if (load_ == 0 || buy_ == sell_) {
-      offer({most_charged(), charge_slope(buy_), turn});
-    } else {
-      const double net = balance();
-      turn = {positive_part(net), positive_part(-net)};
-      const Pair slope = twice(net) > 0 ? twice(charge_slope(sell_)) : twice(discharge_slope(buy_));
-      offer({(most_.charge - turn.charge) * charged_, charge_slope(buy_), {turn.charge, 0}});
-      offer({turn.charge * charged_ + drawn(turn), slope[0], {0, turn.discharge}});
+      offer({most_charged(), charge_slope(buy_), {0, 0}});
+      offer({most_drained(), discharge_slope(sell_), {0, most_.discharge}});
+      return;
     }
-    offer({(most_.discharge - turn.discharge) * drained_,
-           discharge_slope(sell_),
-           {0, most_.discharge}});
+    const Pair unit{charged_, drained_};
+    const Pair turn = balance();
+    const Pair inner = turn * unit;
+    const Pair outer = (std::bit_cast<Pair>(most_) - turn) * unit;
+    const std::array slopes{charge_slope(sell_), discharge_slope(buy_)};
+    offer({outer[0], charge_slope(buy_), {turn[0], 0}});
+    offer({inner[0] + inner[1], slopes[load_ > 0 ? 1 : 0], {0, turn[1]}});
+    offer({outer[1], discharge_slope(sell_), {0, most_.discharge}});
   }
 
   void read_site(std::size_t t);

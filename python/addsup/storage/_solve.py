@@ -51,7 +51,10 @@ def solve(
             arrays["kept"] = np.asarray(np.maximum((1 - lost) ** arrays["hours"], _LEAST_KEPT))
     shape = (1 if given.scenarios is None else given.scenarios, given.steps)
     by_step, totals, stop = core.schedule(
-        core.Request(arrays, *shape, *rules), check_eps(eps), as_threads(threads), limits
+        core.Request(arrays, shape[0], shape[1], *rules),
+        check_eps(eps),
+        as_threads(threads),
+        limits,
     )
     limits.finish(stop)
     _check_proof(totals, arrays)
