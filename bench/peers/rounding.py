@@ -146,13 +146,14 @@ def unusual_tables(seed: int) -> Iterator[tuple[str, Floats, list[tuple[int, ...
     yield "three values", rng.integers(1, 4, (1000, 1000)) / 10, None
     yield "1% filled", square * (rng.random((1000, 1000)) < 0.01), None
     yield "rank one", np.outer(square[0], square[1]), None
+    yield "row plus column, in cents", np.add.outer(square[0], square[1]).round(2), None
     yield "10 x 100,000", square.reshape(10, -1), None
     nested = [(row // 10_000, row // 1000, row // 100, row // 10) for row in range(100_000)]
     yield "100,000 x 10 in four levels", amounts((100_000, 10), seed), nested
 
 
 def table_shapes(seed: int) -> Rows:
-    """round_table, 10^6 cells, seven shapes by three methods, one run each."""
+    """round_table, 10^6 cells, eight shapes by three methods, one run each."""
     for name, x, groups in unusual_tables(seed):
         for method in "nearest", "running", "unbiased":
             start = time.perf_counter()

@@ -87,6 +87,10 @@ def shapes(rng, step):
     yield "wide", rng.integers(-step, step, (3, 15_000)), None
     yield "rank one", (np.outer(*line) * step / 3).astype(np.int64), None
     yield "additive", np.add.outer(*(line * step).astype(np.int64)), None
+    yield "additive, rounded", (np.add.outer(*line) * step).astype(np.int64), None
+    holes = rng.random((300, 300)) < np.repeat([0.02, 0.9], 150)
+    skewed = np.outer(*rng.lognormal(-2, 1, (2, 300))) * holes * step
+    yield "rank one with holes", skewed.astype(np.int64), [(k // 150,) for k in range(300)]
     nested = [tuple(path) for path in rng.integers(0, 2, (2000, 8)).tolist()]
     yield "nested", rng.integers(0, step // 2, (2000, 15)), nested
     yield "deep", rng.integers(0, step, (150, 100)), [(0,) * k for k in range(150)]

@@ -89,6 +89,10 @@ TEST_CASE("smooth networks, and those with many ties") {
   check_flows(grid(300, 300, [&](int row, int column) {
     return (factor[row] + factor[column + 300]) % 1000000 * (kOne / 1000000);
   }));
+  check_flows(grid(150, 200, [&](int row, int column) {
+    const std::int64_t cell = (factor[row] + factor[column + 300]) % 1000000 * (kOne / 1000000);
+    return cell + random.below(8);  // ties but for the last digits, as floats do
+  }));
 }
 
 TEST_CASE("supplies that cannot be routed name a node") {

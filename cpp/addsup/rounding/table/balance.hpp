@@ -7,6 +7,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "addsup/rounding/table/network.hpp"
@@ -30,20 +31,28 @@ struct Balance {
   }
 };
 
+inline bool is_up(const Arc& arc) { return arc.tail > arc.head; }
+
 // Whether a node whose excess has this sign can use the arc.
 inline bool serves(const Arc& arc, std::int32_t node, int sign) {
   return (sign > 0 ? arc.tail : arc.head) == node;
 }
 
-// The three below only speed the flow up. Nearly all costs are multiples of `grain`, and potentials
-// that are multiples too preserve ties.
+// The three functions below only speed the flow up. Nearly all costs are multiples of `grain`, and
+// potentials that are multiples too preserve ties.
 
-// Sets the potentials to a close estimate and returns true, or else leaves them (smoothing.cpp).
-bool estimate_potentials(std::span<const Arc> arcs, std::int64_t one, std::int64_t grain,
-                         Balance& balance, Pacer& pacer);
+// Sets the potentials to a close estimate, and the flow on any arcs that tie (smoothing.cpp).
+void estimate_flow(std::span<Arc> arcs, std::int64_t one, std::int64_t grain, Balance& balance,
+                   Pacer& pacer);
 
-// If many reduced costs within the slack can all be made zero, does so and returns true (ties.cpp).
-bool snap_ties(std::span<const Arc> arcs, std::int64_t slack, Balance& balance, Pacer& pacer);
+struct Ties {
+  std::vector<Int128> potential;
+  std::int64_t noise;  // most of the tied arcs have reduced costs no further from zero
+};
+
+// If many reduced costs lie within the slack, the potentials that tie them best (ties.cpp).
+std::optional<Ties> find_ties(std::span<const Arc> arcs, std::int64_t slack, std::int64_t grain,
+                              const Balance& balance, Pacer& pacer);
 
 // Balances the nodes of few arcs at the expense of those of many, and leaves no reduced cost
 // negative (local_paths.cpp).

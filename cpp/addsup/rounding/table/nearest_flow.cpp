@@ -7,9 +7,10 @@
 // whole network is the last, so the method is exact.
 //
 // In a smooth table, such as an outer product, excess has far to go and every path has its own
-// cost, so the repairs stall. They then start again from estimated potentials. Failing that, the
-// problem is first solved with reduced costs allowed down to minus a slack, which shrinks from
-// round to round (Goldberg and Tarjan's cost scaling).
+// cost, so the repairs stall. They then start again from estimated potentials, or do so from the
+// outset if the imbalance shows a trend. Failing that, the problem is first solved with reduced
+// costs allowed down to minus a slack, which shrinks from round to round (Goldberg and Tarjan's
+// cost scaling).
 #include <algorithm>
 #include <bit>
 #include <cassert>
@@ -38,8 +39,6 @@ constexpr std::size_t kFewUnits = 64;
 
 constexpr std::size_t kEndless = ~std::size_t{0};
 
-bool is_up(const Arc& arc) { return arc.tail > arc.head; }
-
 class Solver {
  public:
   Solver(Network& network, Budget& budget)
@@ -58,14 +57,17 @@ class Solver {
     if (2 * all_.size() < 21 * nodes && balance_.imbalance > kFewUnits) {
       route_locally(all_, one_, grain_, balance_, pacer_);
     }
-    // The estimate averages over the arcs at a node, so it needs long lines.
-    const bool dense = all_.size() > 64 * nodes;
-    if (!settle(0, 0)) {
+    // Chance leaves a node off by about a third of the root of its arcs. Far more shows a trend.
+    const bool trend =
+        UInt128{balance_.imbalance} * balance_.imbalance > UInt128{nodes} * all_.size();
+    if ((is_dense() && trend) || !settle(0, 0)) {
       // With nearly all nodes in balance, the potentials are close already.
       const bool nearly = balance_.imbalance < nodes / 8;
-      const bool close =
-          !nearly && dense && estimate_potentials(all_, one_, grain_, balance_, pacer_);
-      if (!close || !settle_exactly()) settle_by_scaling(close || nearly ? one_ / 1024 : one_ / 4);
+      const bool smoothed = !nearly && is_dense();
+      if (smoothed) estimate_flow(all_, one_, grain_, balance_, pacer_);
+      if (!smoothed || !settle_exactly()) {
+        settle_by_scaling(smoothed || nearly ? one_ / 1024 : one_ / 4);
+      }
     }
     Ups ups(all_.size());
     paced(ups.size(), pacer_, [&, out = ups.data(), arcs = all_](std::size_t a) {
@@ -103,6 +105,9 @@ class Solver {
     });
   }
 
+  // The estimate averages over the arcs at a node, so it needs long lines.
+  [[nodiscard]] bool is_dense() const { return all_.size() > 64 * balance_.excess.size(); }
+
   // The first slack must cover the error in the potentials, or its round would take very long.
   void settle_by_scaling(std::int64_t first_slack) {
     auto slack = static_cast<std::int64_t>(std::bit_floor(static_cast<std::uint64_t>(first_slack)));
@@ -110,12 +115,20 @@ class Solver {
       push_gainful_arcs(slack);
       settle(slack, kEndless);
       // Ties stand out once the slack is a small part of a step.
-      const bool snaps = !snapped && slack < one_ / 32 && snap_ties(all_, slack, balance_, pacer_);
+      const bool snaps = !snapped && slack < one_ / 32 && snap_ties(slack);
       snapped = snapped || snaps;
       if ((snaps || is_nearly_exact()) && settle_exactly()) return;
     }
     push_gainful_arcs(0);
     settle(0, kEndless);
+  }
+
+  bool snap_ties(std::int64_t slack) {
+    std::optional<Ties> ties = find_ties(all_, slack, grain_, balance_, pacer_);
+    // Floats tie only up to their last digits.
+    if (!ties || ties->noise > slack >> 30) return false;
+    balance_.potential = std::move(ties->potential);
+    return true;
   }
 
   // Whether so few arcs are against the potentials that most nodes would stay in balance.
@@ -181,8 +194,12 @@ class Solver {
         // A search costs about as much, and usually mends more than an eighth.
         by_nodes = 8 * balance_.imbalance < 7 * before;
         // A search mends a unit or so at a node, so this much would take too many.
-        if (!by_nodes && allowance == 0 && balance_.imbalance > 4 * balance_.excess.size())
-          return false;
+        const std::size_t nodes = balance_.excess.size();
+        const bool stalled = !by_nodes && balance_.imbalance > 4 * nodes;
+        // A sweep leaves a tenth of an irregular table's imbalance. A smooth one is better
+        // estimated.
+        const bool smooth = is_dense() && balance_.imbalance > std::max(before / 3, 2 * nodes);
+        if (allowance == 0 && (stalled || smooth)) return false;
         continue;
       }
       if (routes % 4 == 0) checkpoint = before;

@@ -1,203 +1,177 @@
 // Estimated potentials for a smooth table, such as an outer product. There they lie far from zero,
 // and repairs that move one node at a time would need hundreds of passes to get there.
 //
-// Let an arc whose reduced cost lies within half a band of zero carry part of a unit, in
-// proportion. Each node's excess is then the gradient of a smooth concave function of the
-// potentials, which Nesterov's accelerated ascent climbs with all nodes moving at once. The bands
-// narrow by stages, and a stage reads only the arcs near them. Each node has its own band, since
-// the costs in one line may lie a thousand times further apart than in another; an arc takes the
-// wider of its two. Floats serve, since exact repairs come afterwards.
+// In a smoothed flow (smoothed_flow.hpp) each node's excess is the gradient of a smooth concave
+// function of the potentials, which Nesterov's accelerated ascent climbs with all nodes moving at
+// once. The bands narrow by stages. The summit moves nearly in proportion to the bands, so each
+// stage starts where the last two point. Floats serve, since exact repairs come afterwards.
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <optional>
+#include <utility>
 #include <vector>
 
-#include "addsup/rounding/random.hpp"
 #include "addsup/rounding/table/balance.hpp"
+#include "addsup/rounding/table/smoothed_flow.hpp"
 
 namespace addsup::rounding {
 namespace {
 
-// In bands: how far from zero an arc is near, and so how far a potential may move in one stage.
-constexpr float kReach = 3;
-
 // A band with fewer arcs than this would not tell which way its node should move.
 constexpr float kEnoughArcs = 6;
 
-// Costs and potentials are in steps.
+// Tables with many ties take up to half as many steps in a stage, and others far fewer.
+constexpr std::size_t kMostSteps = 200;
+
 class Smoother {
  public:
-  Smoother(std::span<const Arc> arcs, std::int64_t one, std::size_t nodes, Pacer& pacer)
+  Smoother(std::span<Arc> arcs, std::int64_t one, std::int64_t grain, Balance& balance,
+           Pacer& pacer)
       : arcs_(arcs),
-        one_(static_cast<double>(one)),
+        one_(one),
+        grain_(grain),
+        band_(one),
+        balance_(balance),
         pacer_(pacer),
-        nodes_(nodes),
-        base_(nodes),
-        move_(nodes),
-        speed_(nodes),
-        sums_(nodes) {
-    near_.reserve(arcs.size());
+        flow_(arcs, balance, pacer),
+        nodes_(balance.excess.size()),
+        in_band_(static_cast<double>(arcs.size())) {
+    std::ranges::fill(flow_.steepness, flattest());
   }
 
-  // Climbs on one arc in about `stride`. Returns whether the excesses have all but vanished.
-  bool run_stage(std::int64_t stride) {
-    gather(stride);
-    std::ranges::fill(move_, 0);
-    std::ranges::fill(speed_, 0);
-    // Few near arcs need more steps, since they spread a move less far, and each step costs less.
-    const std::size_t steps = std::clamp<std::size_t>(arcs_.size() / (near_.size() + 1), 16, 256);
-    bool settled = false;
-    for (std::size_t k = 0, run = 0;; ++k) {
-      measure();
-      double left = 0, noise = 0, downhill = 0;
-      for (std::size_t v = 0; v < sums_.size(); ++v) {
-        left += std::abs(sums_[v].excess);
-        noise += std::sqrt(sums_[v].in_band);
-        downhill += sums_[v].excess * speed_[v];
+  void run() {
+    for (bool jumped = false;;) {
+      const double before = in_band_;
+      climb();
+      flow_.shift(grain_);
+      // So few arcs are in doubt that their signs decide as well as a rounding would.
+      if (in_band_ < 8 * static_cast<double>(nodes_.size())) return;
+      if (band_ <= grain_ / 16) break;
+      // A band a quarter as wide that holds nearly as many arcs is full of ties. It must be narrow
+      // enough to hold only a few hundred totals, which number one a node and seldom tie.
+      const bool tied = !jumped && in_band_ > 0.85 * before &&
+                        band_ < one_ / std::max<std::int64_t>(std::ssize(nodes_) / 256, 8);
+      std::optional<Ties> ties;
+      if (tied) ties = find_ties(arcs_, band_, grain_, balance_, pacer_);
+      if (ties && ties->noise == 0) {
+        flow_.round_flow();
+        balance_.potential = std::move(ties->potential);
+        return;
       }
-      // Far under the noise of rounding the parts, which would hide the few nodes that lag.
-      settled = left < noise / 50;
-      if (settled || k == steps) break;
-      run = downhill > 0 ? 0 : run + 1;  // momentum starts afresh when it overshoots
-      step(static_cast<float>(run) / static_cast<float>(run + 3));
-    }
-    for (std::size_t v = 0; v < nodes_.size(); ++v) nodes_[v].potential += move_[v];
-    return settled;
-  }
-
-  // Narrows the bands of the nodes that are in balance, and widens those of nodes that are stuck.
-  void adapt_bands() {
-    for (std::size_t v = 0; v < nodes_.size(); ++v) {
-      const Sums& sums = sums_[v];
-      float& steepness = nodes_[v].steepness;
-      if (sums.in_band >= kEnoughArcs && sums.excess * sums.excess < sums.in_band) {
-        steepness *= sums.in_band >= 2 * kEnoughArcs ? 4 : 2;
-      } else if (sums.in_band < kEnoughArcs && std::abs(sums.excess) > 2) {
-        steepness = std::max(steepness / 4, 1.0F);
+      jumped = ties && ties->noise < band_ / 64;
+      if (jumped) {
+        jump_to(std::move(*ties));
+      } else if (!adapt_bands()) {
+        break;
       }
     }
+    flow_.round_flow();
   }
-
-  void write(std::vector<Int128>& potential, std::int64_t grain) const {
-    const double grains = one_ / static_cast<double>(grain);
-    for (std::size_t v = 0; v < nodes_.size(); ++v) {
-      potential[v] = static_cast<Int128>(nodes_[v].potential * grains) * grain;
-    }
-  }
-
-  [[nodiscard]] std::size_t near() const { return near_.size(); }
 
  private:
   struct Node {
-    double potential = 0;
-    float steepness = 1;  // one over its band
+    float speed = 0;
+    float travel = 0;    // since the last stage ended
+    float narrowed = 1;  // the factor by which this stage narrowed its band
   };
 
-  // A near arc, in the direction that sends it up, which keeps each row's arcs together.
-  struct Link {
-    std::int32_t tail, head;
-    float reduced_cost, steepness;
-  };
+  [[nodiscard]] float flattest() const { return 1 / static_cast<float>(one_); }
 
-  struct Sums {
-    float excess, in_band, curvature;
-  };
-
-  // Lists the near arcs, and books the flow with those at one half. Each node is held to the total
-  // of the arcs that are read, so a sample is a table of its own, with nearly the same potentials.
-  void gather(std::int64_t stride) {
-    std::ranges::fill(base_, 0);
-    near_.clear();
-    Random random(0);
-    const double scale = 1 / one_;
-    std::array<Link, 256> batch{};  // lets the test do without a branch
-    for (std::size_t a = 0; a < arcs_.size();) {
-      pacer_.poll(batch.size());
-      std::size_t count = 0;
-      for (std::size_t k = 0; k < batch.size() && a < arcs_.size(); ++k) {
-        const Arc arc = arcs_[a];
-        a += stride == 1 ? 1 : 1 + random.below(2 * stride - 1);
-        const std::int64_t up = -static_cast<std::int64_t>(arc.tail > arc.head);
-        const std::int32_t tail = std::min(arc.tail, arc.head), head = arc.other(tail);
-        const Node &from = nodes_[tail], &to = nodes_[head];
-        const double cost = static_cast<double>((arc.value ^ up) - up) * scale;
-        const auto reduced = static_cast<float>(cost + from.potential - to.potential);
-        const float steepness = std::min(from.steepness, to.steepness), bands = reduced * steepness;
-        const int side = static_cast<int>(bands >= kReach) - static_cast<int>(bands <= -kReach);
-        batch[count] = {tail, head, reduced, steepness};
-        count += side == 0 ? 1 : 0;
-        // The remainder is (1 - cost) / 2, and the flow (1 - side) / 2.
-        const float unsent = (static_cast<float>(side) - static_cast<float>(cost)) / 2;
-        base_[tail] += unsent;
-        base_[head] -= unsent;
+  void climb() {
+    flow_.read(static_cast<std::size_t>(1.5 * in_band_));
+    for (Node& node : nodes_) node.speed = 0;
+    for (std::size_t k = 0, run = 0;; ++k) {
+      flow_.measure();
+      double left = 0, noise = 0, downhill = 0;
+      in_band_ = 0;
+      for (std::size_t v = 0; v < nodes_.size(); ++v) {
+        left += std::abs(flow_.excess[v]);
+        noise += std::sqrt(flow_.in_band[v]);
+        in_band_ += flow_.in_band[v] / 2;
+        downhill += flow_.excess[v] * nodes_[v].speed;
       }
-      near_.insert(near_.end(), batch.data(), batch.data() + count);
+      // Far under the noise of rounding the parts, since the next stage magnifies what is left.
+      if (left < noise / 200 || k == kMostSteps) return;
+      run = downhill > 0 ? 0 : run + 1;  // momentum starts afresh when it overshoots
+      step(static_cast<float>(run) / static_cast<float>(run + 3));
     }
   }
 
-  void measure() {
-    for (std::size_t v = 0; v < sums_.size(); ++v) sums_[v] = {base_[v], 0, 0};
-    const Link* link = near_.data();
-    for (const Link* const end = link + near_.size(); link != end;) {
-      const Link* const first = link;
-      const std::int32_t tail = link->tail;
-      const float from = move_[tail];
-      Sums sum = sums_[tail];
-      for (; link != end && link->tail == tail; ++link) {
-        const float bands = (link->reduced_cost + from - move_[link->head]) * link->steepness;
-        const float held = (std::abs(bands + 0.5F) - std::abs(bands - 0.5F)) / 2;  // clamped
-        // An arc just outside the band counts too, since the next step may bring it in.
-        const auto inside = static_cast<float>(static_cast<int>(std::abs(bands) < 0.6F));
-        const float bend = inside * link->steepness;
-        sum = {sum.excess + held, sum.in_band + inside, sum.curvature + bend};
-        Sums& head = sums_[link->head];
-        head = {head.excess - held, head.in_band + inside, head.curvature + bend};
-      }
-      sums_[tail] = sum;
-      pacer_.poll(link - first);
-    }
-  }
-
-  // Newton's step for each node alone, damped because both ends of an arc move at once.
+  // Newton's step for each node alone, halved because both ends of an arc move at once.
   void step(float momentum) {
     for (std::size_t v = 0; v < nodes_.size(); ++v) {
-      const float steepness = nodes_[v].steepness, band = 1 / steepness;
-      const float newton = -sums_[v].excess / (sums_[v].curvature + steepness);
-      const float push = std::clamp(0.7F * newton, -band / 2, band / 2);
-      speed_[v] = momentum * speed_[v] + push;
-      move_[v] = std::clamp(move_[v] + momentum * speed_[v] + push, -kReach * band, kReach * band);
+      Node& node = nodes_[v];
+      const float steepness = flow_.steepness[v], band = 1 / steepness;
+      const float newton = -flow_.excess[v] / (flow_.curvature[v] + steepness);
+      const float push = std::clamp(newton, -band, band) / 2;
+      node.speed = momentum * node.speed + push;
+      const float move = momentum * node.speed + push;
+      flow_.move[v] += move;
+      node.travel += move;
     }
   }
 
-  std::span<const Arc> arcs_;
-  double one_;
+  // The band of a node in balance narrows, and that of a node that is stuck widens.
+  [[nodiscard]] float narrowing(std::size_t v) const {
+    const float in_band = flow_.in_band[v], excess = flow_.excess[v];
+    if (in_band < kEnoughArcs) {
+      return std::abs(excess) > 2 && flow_.steepness[v] >= 4 * flattest() ? 0.25F : 1;
+    }
+    if (excess * excess >= in_band) return 1;
+    return in_band >= 2 * kEnoughArcs ? 4 : 2;
+  }
+
+  // Returns false if too few bands could narrow for another stage to be of use.
+  bool adapt_bands() {
+    double ready = 0;
+    for (std::size_t v = 0; v < nodes_.size(); ++v) {
+      if (narrowing(v) > 1) ready += flow_.in_band[v] / 2;
+    }
+    if (ready < in_band_ / 8) return false;
+    for (std::size_t v = 0; v < nodes_.size(); ++v) {
+      Node& node = nodes_[v];
+      const float factor = narrowing(v);
+      const bool steady = factor > 1 && node.narrowed > 1;
+      node.travel *= steady ? (1 - 1 / factor) / (node.narrowed - 1) : 0;
+      node.narrowed = factor;
+      flow_.move[v] += node.travel;
+      flow_.steepness[v] *= factor;
+    }
+    band_ /= 4;
+    return true;
+  }
+
+  // Narrows all bands until they just cover the noise in the ties. Each node's distance from the
+  // tie shrinks alike, which keeps the flow as it is.
+  void jump_to(Ties ties) {
+    const std::int64_t band = 16 * ties.noise;
+    const float factor = static_cast<float>(band_) / static_cast<float>(band);
+    for (std::size_t v = 0; v < nodes_.size(); ++v) {
+      const auto off = static_cast<std::int64_t>(balance_.potential[v] - ties.potential[v]);
+      flow_.move[v] = (flow_.move[v] + static_cast<float>(off)) / factor;
+      flow_.steepness[v] *= factor;
+      nodes_[v] = {};
+    }
+    balance_.potential = std::move(ties.potential);
+    band_ = band;
+  }
+
+  std::span<Arc> arcs_;
+  std::int64_t one_, grain_;
+  std::int64_t band_;  // that of the nodes that have narrowed at every stage
+  Balance& balance_;
   Pacer& pacer_;
-  HugeVector<Link> near_;
+  SmoothedFlow flow_;
   std::vector<Node> nodes_;
-  std::vector<float> base_, move_, speed_;
-  std::vector<Sums> sums_;
+  double in_band_;  // arcs
 };
 
 }  // namespace
 
-bool estimate_potentials(std::span<const Arc> arcs, std::int64_t one, std::int64_t grain,
-                         Balance& balance, Pacer& pacer) {
-  const std::size_t nodes = balance.excess.size();
-  Smoother smoother(arcs, one, nodes, pacer);
-  // With 64 arcs a node, a sample is good for bands down to 1/64 of a step: four stages.
-  const auto stride = static_cast<std::int64_t>(std::max<std::size_t>(arcs.size() / nodes / 64, 1));
-  for (int stage = 0; stage < 4; ++stage) {
-    // The first stage may have far to go. If a later wide band does not settle, none will.
-    if (!smoother.run_stage(stride) && (stage == 1 || stage == 2)) return false;
-    smoother.adapt_bands();
-  }
-  // Until the near arcs are as few as a shortlist, or get no fewer.
-  for (std::size_t before = arcs.size();; before = smoother.near(), smoother.adapt_bands()) {
-    smoother.run_stage(1);
-    if (smoother.near() < 16 * nodes || 20 * smoother.near() > 19 * before) break;
-  }
-  smoother.write(balance.potential, grain);
-  return true;
+void estimate_flow(std::span<Arc> arcs, std::int64_t one, std::int64_t grain, Balance& balance,
+                   Pacer& pacer) {
+  std::ranges::fill(balance.potential, 0);
+  Smoother(arcs, one, grain, balance, pacer).run();
 }
 
 }  // namespace addsup::rounding
