@@ -157,6 +157,13 @@ def decimals(seed: int) -> Rows:
     if answers != [float(total), float(total + Fraction("0.30000000000000004"))]:
         raise AssertionError(f"sums with decimal=True are wrong: {answers}")
     yield Figure("with one 0.1 + 0.2", times[1] / times[0], "times as long with one 0.1 + 0.2", 2)
+    first = clean[: 10**6]
+    calls = [partial(addsup.cumsum, x, decimal=True) for x in (first, np.append(0.1 + 0.2, first))]
+    times, (_, running) = race(*calls)
+    exact = Fraction(int(counts[: 10**6].sum()), 100) + Fraction("0.30000000000000004")
+    if running[-1] != float(exact):
+        raise AssertionError(f"cumsum with decimal=True ends at {running[-1]}")
+    yield Figure("cumsum after it", times[1] / times[0], "times as long for cumsum after one", 3)
     column = pl.Series(counts[: 10**6]).cast(pl.Decimal(38, 0)) * Decimal("0.01")
     for name, x in (("polars", column), ("Arrow", column.to_arrow())):
         ours = partial(addsup.sum, x)

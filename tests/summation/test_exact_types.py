@@ -125,6 +125,25 @@ def test_odd_floats_among_cents(odd):
     assert addsup.mean(tiled, decimal=True, threads=2) == float(running[-1] / 1500)
 
 
+@pytest.mark.parametrize("scale", [1e-60, 1e-9, 1, 1e7, 1e15])
+def test_running_sums_after_noisy_floats(scale):
+    rng = np.random.default_rng(1)
+    x = rng.normal(0, 100, 2000).round(2) * (scale >= 1)
+    x[::50] = rng.normal(0, scale, 40)
+    x = np.concatenate([x, -x[::-1]])  # back to exactly zero
+    running = [0, *itertools.accumulate(Fraction(str(value)) for value in x)]
+    assert addsup.cumsum(x, decimal=True).tolist() == list(map(float, running[1:]))
+    means = [float((last - first) / 70) for first, last in zip(running, running[70:], strict=False)]
+    assert addsup.rolling(x, 70, "mean", decimal=True)[69:].tolist() == means
+
+
+@pytest.mark.parametrize("noise", [1e-40, -1e-40, 1e-16, -1e-16])
+def test_noise_decides_a_running_sum_halfway_between_floats(noise):
+    x = [noise, 2.0**53, 1.0, 2.0, -noise, 2.0]
+    running = itertools.accumulate(Fraction(str(value)) for value in x)
+    assert addsup.cumsum(x, decimal=True).tolist() == list(map(float, running))
+
+
 def test_decimal_columns_of_arrow_and_polars():
     items = [
         Decimal("0.10"),

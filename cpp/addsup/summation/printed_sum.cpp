@@ -70,6 +70,7 @@ void PrintedSum::add_scaled(Int128 number, int exponent) {
   const int place = exponent - 9 * kLowest;
   const int limb = place / 9;
   assert(place >= 0 && limb < kLimbs && below(number, 96));
+  estimate_.reset();
   limbs_[limb] += number * kTens[place % 9];
   low_ = std::min(low_, limb);
   high_ = std::max(high_, limb + 1);
@@ -108,6 +109,7 @@ void PrintedSum::merge(PrintedSum& other) {
 
 void PrintedSum::clear() {
   for (int k = low_; k < high_; ++k) limbs_[k] = 0;
+  estimate_.reset();
   low_ = kLimbs;
   units_ = high_ = flags_ = 0;
 }
@@ -130,13 +132,34 @@ double PrintedSum::round(const Measure& measure, std::size_t count) {
       bottom < 0x1p53) {
     return static_cast<double>(static_cast<std::int64_t>(units_)) / bottom;
   }
+  if (measure.format.bytes == kDouble.bytes && below(divisor, 53)) {
+    if (const auto value = round_estimate(static_cast<double>(divisor))) return *value;
+  }
   flush();
-  // Limbs that have cancelled, as when a value leaves a window, must not slow what follows.
+  trim();
+  return low_ < high_ ? round_limbs(measure.format, divisor) : 0;
+}
+
+// Limbs that have cancelled, as when a value leaves a window, must not slow what follows.
+void PrintedSum::trim() {
   while (low_ < high_ && limbs_[high_ - 1] == 0) --high_;
   while (low_ < high_ && limbs_[low_] == 0) ++low_;
-  if (low_ < high_) return round_limbs(measure.format, divisor);
-  clear();
-  return 0;
+  if (low_ >= high_) low_ = kLimbs, high_ = 0;
+}
+
+std::optional<double> PrintedSum::round_estimate(double divisor) {
+  if (!estimate_) {
+    trim();
+    // From the units' limb down to 10^-90: two operations each, and well within a double's range.
+    constexpr int kUnits = -kLowest, kFinest = kUnits - 10;
+    if (low_ < kFinest || high_ > kUnits + 1) return std::nullopt;
+    Twofold fraction;
+    for (int k = low_; k < kUnits; ++k)
+      fraction = (fraction + Twofold::of(limbs_[k])) / kFloatPowers[9];
+    estimate_ = fraction + Twofold::of(limbs_[kUnits]);
+  }
+  const Twofold total = *estimate_ + Twofold::of(units_) / kFloatPowers[places_];
+  return (divisor == 1 ? total : total / divisor).rounded();
 }
 
 // Horner's rule, apart for each sign so that no limb has to be carried.

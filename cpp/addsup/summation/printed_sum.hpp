@@ -4,15 +4,18 @@
 // A value is *short* if it is a whole number, below 10^15, of units of 10^-places. Short values,
 // such as cents, are told by a multiplication and a division and add up in one integer; `places`
 // follows the data. Any other value is printed, and goes to the limb for its exponent. So one
-// 0.1 + 0.2 among cents costs nothing but its own printing.
+// 0.1 + 0.2 among cents costs nothing but its own printing. A running sum is read after every
+// value, so the limbs are also kept as two doubles, which settle all roundings but the closest.
 #pragma once
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "addsup/summation/flags.hpp"
 #include "addsup/summation/statistic.hpp"
+#include "addsup/summation/twofold.hpp"
 #include "addsup/support/checked.hpp"
 
 namespace addsup::summation {
@@ -44,8 +47,11 @@ class PrintedSum {
   void set_places(int places);
   void flush();
   void carry();
+  void trim();
+  [[nodiscard]] std::optional<double> round_estimate(double divisor);
   [[nodiscard]] double round_limbs(Format format, std::uint64_t divisor) const;
 
+  std::optional<Twofold> estimate_;  // of the limbs, until they change
   Int128 units_ = 0;
   int places_ = 0;
   // Limbs outside [low_, high_) are zero.
