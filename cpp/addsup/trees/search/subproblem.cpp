@@ -9,6 +9,7 @@
 #include "addsup/trees/scaling.hpp"
 #include "addsup/trees/search/cardinality.hpp"
 #include "addsup/trees/search/exchange.hpp"
+#include "addsup/trees/search/folders.hpp"
 #include "addsup/trees/search/overhead.hpp"
 
 namespace addsup::trees {
@@ -92,6 +93,10 @@ void Subproblem::strengthen() {
       overhead_bound(problem_.open, bound_ - taken, open_target(), allowance, pacer_);
   bound_ = taken + overhead.bound;
   if (!overhead.fullest.empty()) improve(overhead.fullest, allowance);
+  if (bound_ < incumbent_.target()) return;
+  const FolderBound folders = count_folders(problem_.open, relaxation_, open_target(), allowance, pacer_);
+  bound_ = std::min(bound_, taken + folders.bound);
+  for (const std::vector<std::uint8_t>& start : folders.starts) improve(start, allowance);
   if (bound_ < incumbent_.target()) return;
   const Counted counted = count_nodes(problem_.open, relaxation_, open_target(), allowance, pacer_);
   incumbent_.prune(incumbent_.target() - 1);

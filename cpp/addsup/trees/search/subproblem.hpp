@@ -6,8 +6,8 @@
 // A subproblem alternates two moves. Tightening fixes every node whose reduced cost exceeds the
 // gap. A core round fixes all but the core for the time being, and sweeps that for a better
 // incumbent. The core grows until it is all that is free, which ends the subproblem. Each time the
-// rounds have grown costly, it also tries exchanges and the side bounds: overhead.hpp and
-// cardinality.hpp.
+// rounds have grown costly, it also tries exchanges and the side bounds: overhead.hpp,
+// folders.hpp and cardinality.hpp.
 //
 // Invariant: a set of the subproblem is still open, or is worth at most the pruned bound.
 #pragma once
