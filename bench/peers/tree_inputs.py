@@ -71,6 +71,17 @@ def priced_knapsack(kind: str, n: int, seed: int) -> Items:
     return cost[stock], worth.round().astype(np.int64)[stock], capacity
 
 
+def bent_knapsack(kind: str, n: int, seed: int) -> Items:
+    """Return costs in cents whose worth follows them, but not on one line."""
+    cost, _, capacity = priced_knapsack("fee", n, seed)
+    worth = {
+        "two fees": 1.3 * cost + np.where(cost < 20_000, 2000, 5000),
+        "capped discount": cost - np.clip(0.1 * cost, 500, 5000),
+        "power": cost**0.9,
+    }[kind]
+    return cost, np.maximum(worth.round(), 1).astype(np.int64), capacity
+
+
 def make_tree(shape: str, n: int, rng: np.random.Generator) -> Integers:
     """Give each node a parent among all earlier nodes, the last nine, the last, or the first.
 

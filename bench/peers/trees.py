@@ -28,6 +28,7 @@ from bench.peers.tree_inputs import (
     Integers,
     Items,
     Problem,
+    bent_knapsack,
     class_knapsack,
     make_backup,
     make_feeder,
@@ -129,6 +130,20 @@ def knapsack_priced(seed: int) -> Rows:
         yield Figure(f"knapsack, {kind}, worst of 20", max(sorts), "sorts", most)
 
 
+def knapsack_bent(seed: int) -> Rows:
+    """knapsack, 10^4 items with two tiers of fees, a capped discount, or a power of their cost."""
+    for kind in "two fees", "capped discount", "power":
+        sorts, unproved = [], 0
+        for draw in range(10 * seed, 10 * seed + 10):
+            items = bent_knapsack(kind, 10**4, draw)
+            seconds, found = once(partial(addsup.knapsack, *items, time_limit=1))
+            check_set(found, None, items)
+            sorts.append(seconds / sort_time(10**4))
+            unproved += not found.optimal
+        yield Figure(f"knapsack, {kind}, median of 10", float(np.median(sorts)), "sorts")
+        yield Figure(f"knapsack, {kind}", unproved, "of 10 unproved after 1 s")
+
+
 def small_calls(seed: int) -> Rows:
     """knapsack, tree_knapsack and tree_partition on lists of ten."""
     *arrays, capacity = make_knapsack("random", 10, seed)
@@ -200,6 +215,17 @@ def tree_knapsack_backup(seed: int) -> Rows:
             seconds, found = proved(partial(addsup.tree_knapsack, *problem))
             check_set(found, problem[0], problem[1:])
             yield Figure(f"backup, {n:,}, draw {draw}", seconds / sort_time(n), "sorts", 500)
+
+
+def tree_knapsack_revalued(seed: int) -> Rows:
+    """tree_knapsack, 10^4 files and folders, with rounded values or three priorities."""
+    parent, weight, size, capacity = make_backup(10**4, seed)
+    priority = np.random.default_rng(seed).integers(1, 4, len(size))
+    for name, value in ("rounded", np.rint(1.3 * size)), ("priorities", priority * size):
+        items = weight, value.astype(np.int64), capacity
+        seconds, found = proved(partial(addsup.tree_knapsack, parent, *items))
+        check_set(found, parent, items)
+        yield Figure(f"backup, {name}", seconds / sort_time(10**4), "sorts", 500)
 
 
 def million_nodes(seed: int) -> Rows:
@@ -349,9 +375,11 @@ CASES = [
     knapsack_classes,
     knapsack_uncorrelated,
     knapsack_priced,
+    knapsack_bent,
     small_calls,
     tree_knapsack_peers,
     tree_knapsack_backup,
+    tree_knapsack_revalued,
     million_nodes,
     left_right_and_bottom_up,
     left_right_memory,

@@ -22,6 +22,10 @@ def priced_items(kind, n, seed, scale=10):
         "fee": weight * 1.3 + fee,
         "discount": weight * 1.3 - fee,
         "noisy fee": weight + fee + rng.integers(0, fee // 25 + 2, n),
+        "fee tiers": weight * 1.3 + np.where(weight < 4 * fee, fee // 2, fee),
+        "capped discount": weight - np.clip(weight // 10, fee // 10, fee),
+        "capped bonus": weight + np.clip(weight // 10, fee // 10, fee),
+        "power": weight**0.9,
         "markup": weight * 1.3,
         "catalogue": weight * rng.uniform(1.1, 1.5, 20)[pick],
         "multiples": weight * (3 + pick % 2),
@@ -47,7 +51,30 @@ def test_priced_items_match_the_full_table(kind):
         assert (1 - 1e-4) * rough.bound <= rough.value <= best <= rough.bound
 
 
-@pytest.mark.parametrize("kind", ["fee", "noisy fee", "catalogue", "multiples"])
+@pytest.mark.parametrize("kind", ["fee tiers", "capped discount", "capped bonus", "power"])
+def test_bent_prices_match_the_full_table(kind):
+    for seed in range(4):
+        problem = priced_items(kind, 700, seed, scale=6)
+        found = solve_plain(*problem)
+        assert (found.value, found.optimal) == (knapsack(*problem, method="left-right").value, True)
+
+
+def test_one_bundle_of_copies_may_make_up_the_count():
+    # fmt: off
+    weight = [786, 946, 1436, 143, 845, 995, 1080, 110, 500, 1199, 1652, 512, 1071, 252, 1042, 971,
+              939, 832, 1356, 886, 1659, 249, 847, 1507, 1703, 1057, 1062, 1023, 1321, 1416, 828,
+              1669, 844, 617, 685]
+    value = [3524, 4002, 5473, 1602, 3712, 4158, 4413, 1500, 2675, 4771, 6121, 2708, 4385, 1933,
+             4301, 4079, 3984, 3672, 5240, 3830, 6145, 1921, 3712, 5693, 6279, 4335, 4358, 4240,
+             5128, 5425, 3659, 6182, 3699, 3018, 3225]
+    # fmt: on
+    problem = np.repeat(weight, 10), np.repeat(value, 10), 153_751
+    assert solve_plain(*problem).value == knapsack(*problem, method="left-right").value == 711_986
+
+
+@pytest.mark.parametrize(
+    "kind", ["fee", "noisy fee", "catalogue", "multiples", "capped discount", "power"]
+)
 def test_many_priced_items_are_proved_in_little_memory(kind):
     for seed in range(4):
         assert solve_plain(*priced_items(kind, 10_000, seed), memory_limit=2**25, **PATIENT).optimal
@@ -80,6 +107,29 @@ def test_backups_match_the_full_table(folder_sizes):
             tree_knapsack(*problem, method="left-right").value,
             True,
         )
+
+
+def revalued(kind, problem, seed):
+    parent, weight, size, capacity = problem
+    priority = np.random.default_rng(seed).integers(1, 4, len(size))
+    factor = {"rounded": 1.3, "by file": priority, "by folder": priority[parent]}[kind]
+    return parent, weight, np.rint(size * factor).astype(np.int64), capacity
+
+
+@pytest.mark.parametrize("kind", ["rounded", "by file", "by folder"])
+def test_revalued_backups_match_the_full_table(kind):
+    for seed, sizes in enumerate([[256], [256], [256], [64, 128, 192]]):
+        parent, *rest = problem = revalued(kind, backup(1000, seed, sizes, scale=4), seed)
+        found, best = tree_knapsack(*problem), tree_knapsack(*problem, method="left-right")
+        check_selection(found, parent, [True] * 1000, *rest)
+        assert (found.value, found.optimal) == (best.value, True)
+
+
+@pytest.mark.parametrize("kind", ["rounded", "by file", "by folder"])
+def test_large_revalued_backups_are_proved(kind):
+    for seed in range(2):
+        problem = revalued(kind, backup(10_000, seed, [4096], scale=8), seed)
+        assert tree_knapsack(*problem, memory_limit=2**25, **PATIENT).optimal
 
 
 def test_a_small_backup_matches_highs():

@@ -221,7 +221,8 @@ void ExpandingCore::add_flip(List& list, const Flip& flip, double gap) {
   }
   footprint_.renew(moved_, list.size() + 1);
   moved_.resize(list.size() + 1);
-  const Index change = flip.weight > 0 ? flip.size : -flip.size;
+  const Index counted = items_.counts(items_[queued_items_[flip.first].item]) ? flip.size : 0;
+  const Index change = flip.weight > 0 ? counted : -counted;
   const double loss = flip.loss();
   std::size_t moved = 0;
   for (const State& state : list) {
@@ -285,7 +286,7 @@ void ExpandingCore::drop_out_of_reach(Int128 target) {
   count_is_fixed_ = true;
   const auto change = [this](Index k) -> Item {
     const int sign = 1 - 2 * dual_.base.taken[k];
-    const Item& from = dual_.break_item;
+    const Item from = items_.counts(items_[k]) ? dual_.break_item : Item{0, 0};
     return {sign * (items_[k].weight - from.weight), sign * (items_[k].value - from.value)};
   };
   Int128 spare_weight = room_;
@@ -307,14 +308,17 @@ void ExpandingCore::drop_out_of_reach(Int128 target) {
 }
 
 // A state has to afford one later flip. Each item by which it and its partner miss the count takes
-// such a flip too, or else loses the item price.
+// its share of such a flip too, or else loses the item price.
 void ExpandingCore::prune(List& list, const List& other, double gap) {
   const double next = queue_.front().key;
   if (dual_.item_price == 0) {
     keep_if(list, [&](const State& state) { return state.loss + next <= gap; });
     return;
   }
-  const double each = std::min(next, magnitude(dual_.item_price) * unit_);
+  double each = std::min(next, magnitude(dual_.item_price) * unit_);
+  for (const Flip& flip : queue_) {
+    if (flip.size > 1) each = std::min<double>(each, queued_items_[flip.first].key);
+  }
   Index most = 0;
   for (const List* states : {&std::as_const(list), &other}) {
     for (const State& state : *states) most = std::max(most, std::abs(state.count));
@@ -335,7 +339,7 @@ void ExpandingCore::prune(List& list, const List& other, double gap) {
     need[c] = std::min(need[c], above);
     above = std::min(above, partner[c]) + each;
   }
-  pacer_.spend((list.size() + other.size()) / 2 + need.size());
+  pacer_.spend((list.size() + other.size()) / 2 + queue_.size() / 8 + need.size());
   keep_if(list, [&](const State& state) { return state.loss + need[most + state.count] <= gap; });
 }
 

@@ -84,24 +84,30 @@ void fill_with_ties(const Items& items, const std::vector<Index>& tied, std::int
 
 // The programme over some of the items, the working set, with the others as in a given set.
 //
-// At any price the best set is the `count` items of greatest gain, and the bound is convex in the
-// price. Kelley's cutting planes find its least: keep one such set that fits and one that does
-// not, and try the price at which they gain the same.
+// At any price the best set is the `count` items of greatest gain, with any uncounted ones that
+// gain, and the bound is convex in the price. Kelley's cutting planes find its least: keep one such
+// set that fits and one that does not, and try the price at which they gain the same.
 class RestrictedProgramme {
  public:
-  RestrictedProgramme(std::span<const Item> items, std::int64_t capacity, const Dual& around,
-                      const std::vector<Index>& working, Index count, Pacer& pacer)
+  // The count is `surplus` more than that of the base.
+  RestrictedProgramme(const Items& items, std::int64_t capacity, const Dual& around,
+                      const std::vector<Index>& working, Index surplus, Pacer& pacer)
       : items_(items),
         capacity_(capacity),
         outside_(around.base),
         break_item_(around.break_item),
-        pacer_(pacer) {
+        pacer_(pacer),
+        wanted_(surplus) {
     for (const Index k : working) {
-      ranked_.push_back({0, k});
+      if (items.counts(items[k])) {
+        ranked_.push_back({0, k});
+        wanted_ += outside_.taken[k];
+      } else {
+        uncounted_.push_back(k);
+      }
       if (outside_.taken[k] != 0) outside_.flip(k, items[k]);
     }
-    wanted_ = count - outside_.count;
-    assert(wanted_ >= 0 && wanted_ <= trees::count(working));
+    assert(!ranked_.empty() && wanted_ <= count(ranked_));
   }
 
   // If even the lightest set does not fit, the price is infinite: its weight is zero.
@@ -145,10 +151,14 @@ class RestrictedProgramme {
     });
     item_price_ = last->gain;
     Vertex best{std::vector<Index>(wanted_), outside_.weight, outside_.value};
-    for (Index k = 0; k < wanted_; ++k) {
-      const Item& item = items_[best.members[k] = ranked_[k].item];
-      best.weight += item.weight;
-      best.value += item.value;
+    for (Index k = 0; k < wanted_; ++k) best.members[k] = ranked_[k].item;
+    for (const Index k : uncounted_) {
+      if (price.gain(items_[k].weight, items_[k].value) > 0) best.members.push_back(k);
+    }
+    pacer_.spend(uncounted_.size() / 2);
+    for (const Index k : best.members) {
+      best.weight += items_[k].weight;
+      best.value += items_[k].value;
     }
     return best;
   }
@@ -161,7 +171,7 @@ class RestrictedProgramme {
     for (const Index k : from.members) base.flip(k, items_[k]);
     for (const Index k : toward.members) outside_.taken[k] = 1;
     const auto nearest_first = [this](std::vector<Index> items, const ItemSet& but) {
-      std::erase_if(items, [&](Index k) { return but.taken[k] != 0; });
+      std::erase_if(items, [&](Index k) { return but.taken[k] != 0 || !items_.counts(items_[k]); });
       const auto rank = [this](Index k) {
         return std::pair(std::abs(items_[k].weight - break_item_.weight), k);
       };
@@ -183,17 +193,23 @@ class RestrictedProgramme {
     };
     for (std::size_t k = 0; k < joining.size(); k += 2) try_swap(k);
     for (std::size_t k = joining.size(); k-- > 0;) try_swap(k);
+    for (const Index k : uncounted_) {
+      if (base.taken[k] == outside_.taken[k]) continue;
+      const std::int64_t weight = base.weight + (1 - 2 * base.taken[k]) * items_[k].weight;
+      if (std::abs(weight - capacity_) < std::abs(base.weight - capacity_)) base.flip(k, items_[k]);
+    }
     const Int128 bound = price.gain(from.weight - capacity_, from.value);
     return {price, item_price_, bound, std::move(base), break_item_};
   }
 
-  std::span<const Item> items_;
+  const Items& items_;
   std::int64_t capacity_;
   ItemSet outside_;
   Item break_item_;
   Pacer& pacer_;
   std::vector<Ranked> ranked_;
-  Index wanted_ = 0;
+  std::vector<Index> uncounted_;
+  Index wanted_;
   Int128 item_price_ = 0;
 };
 
@@ -234,7 +250,7 @@ Dual dantzig_bound(const Items& items, std::int64_t capacity, Pacer& pacer) {
 // grows until none is on the wrong side.
 std::optional<Dual> cardinality_bound(const Items& items, std::int64_t capacity,
                                       const Dual& dantzig, bool more, Pacer& pacer) {
-  const Index count = dantzig.base.count + static_cast<Index>(more);
+  auto surplus = static_cast<Index>(more);
   Dual dual = dantzig;
   std::vector<Index> working;
   // How far each item's reduced cost agrees with its side: negative if it does not.
@@ -267,11 +283,10 @@ std::optional<Dual> cardinality_bound(const Items& items, std::int64_t capacity,
     for (std::size_t k = 0; k < items.size(); ++k) {
       if (steering[k] <= threshold) working.push_back(static_cast<Index>(k));
     }
-    dual = RestrictedProgramme(items, capacity, dual, working, count, pacer).solve();
+    dual = RestrictedProgramme(items, capacity, dual, working, std::exchange(surplus, 0), pacer)
+               .solve();
   }
   if (dual.price.weight == 0) return std::nullopt;
-  // The bound is concave in the count, and greatest between the two counts.
-  assert(more ? dual.item_price <= 0 : dual.item_price >= 0);
   return dual;
 }
 

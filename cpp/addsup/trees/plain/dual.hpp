@@ -9,6 +9,7 @@
 //
 // No term after the first is negative if X fits and lies on the side of `count` that the item
 // price stands for: at most so many items for a positive price, and at least for a negative one.
+// The count, and so the item price, may be of the heavy items alone.
 // Everything is scaled by the price's denominator and held in 128 bits, so it is exact.
 #pragma once
 
@@ -31,6 +32,9 @@ struct Item {
 struct Items : std::span<const Item> {
   Item total;
   Item largest;  // at least the greatest weight, and the greatest value, but less than twice those
+  std::int64_t least_counted = 0;  // lighter items do not count, and pay no item price
+
+  [[nodiscard]] bool counts(Item item) const { return item.weight >= least_counted; }
 
   // Runs loop(reduced cost), where that takes an item and works in 64 bits if they are enough.
   template <class Loop>
@@ -38,11 +42,15 @@ struct Items : std::span<const Item> {
     const Int128 most = std::max({Int128{largest.value} * price.weight,
                                   Int128{largest.weight} * price.value, item_price, -item_price});
     if (most < Int128{1} << 61) {
-      return loop([price, narrow = static_cast<std::int64_t>(item_price)](Item item) {
-        return item.value * price.weight - item.weight * price.value - narrow;
+      const auto narrow = static_cast<std::int64_t>(item_price);
+      return loop([price, narrow, least = least_counted](Item item) {
+        const std::int64_t paid = narrow & -std::int64_t{item.weight >= least};
+        return item.value * price.weight - item.weight * price.value - paid;
       });
     }
-    return loop([=](Item item) { return price.gain(item.weight, item.value) - item_price; });
+    return loop([=, this](Item item) {
+      return price.gain(item.weight, item.value) - (counts(item) ? item_price : 0);
+    });
   }
 };
 
@@ -78,7 +86,8 @@ struct Dual {
 Dual dantzig_bound(const Items& items, std::int64_t capacity, Pacer& pacer);
 
 // The bound on the sets of at most as many items as Dantzig's base, or with `more` on the others.
-// Nothing if none of those fits. Not all items may fit together. About O(n).
+// Nothing if none of those fits. Not all items may fit together, and the break item must count.
+// It is of use if the item price has the sign of its side, and is otherwise Dantzig's. About O(n).
 std::optional<Dual> cardinality_bound(const Items& items, std::int64_t capacity,
                                       const Dual& dantzig, bool more, Pacer& pacer);
 

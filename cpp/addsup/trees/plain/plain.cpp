@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <list>
 #include <numeric>
+#include <utility>
 
 #include "addsup/trees/plain/core.hpp"
 
@@ -17,6 +18,10 @@ constexpr std::size_t kWorkBeforeBranching = 4096;
 // A core whose next loss is this share of the gap usually ends sooner than the cardinality
 // bounds are found.
 constexpr double kPromising = 1.0 / 16;
+
+// So many counts of heavy items are tried, once the search has spent about what they cost an item.
+constexpr int kHeavyCounts = 6;
+constexpr std::size_t kWorkBeforeHeavyCounts = 32;
 
 std::int64_t common_divisor(std::span<const Item> items, std::int64_t Item::* field) {
   std::int64_t unit = 0;
@@ -72,10 +77,7 @@ class PlainSearch {
     if (more && whole.next_loss() >= kPromising * whole.gap_to(target())) {
       more = advance(whole, 8 * (kWorkBeforeBranching + items_.size()));
     }
-    if (more) {
-      branch_on_count();
-      share_work(whole);
-    }
+    if (more && bound_ >= target()) share_work(whole);
     bound_ = static_cast<std::int64_t>(std::min<Int128>(bound_, target() - 1));
   }
 
@@ -115,8 +117,14 @@ class PlainSearch {
   // Either the whole or its branches may be far the faster, and the first to end has the proof.
   // The side with the narrower gap nearly always wins, so the other gets only a small share.
   void share_work(ExpandingCore& whole) {
+    Split split = split_by_count(0);
+    const bool more = split.more;
+    if (split.priced) branch_on(std::move(split));
+    const std::size_t patience = pacer_.work() + kWorkBeforeHeavyCounts * items_.size();
+    bool recounted = false;
     for (std::size_t turn = kWorkBeforeBranching + 4 * items_.size(); bound_ >= target();
          turn += turn / 2) {
+      if (pacer_.work() > patience && !std::exchange(recounted, true)) count_heavy_items(more);
       if (!branches_.empty() && !advance_branches(turn)) return;
       double gaps = 0;
       for (const ExpandingCore& core : branches_) gaps += std::max(core.gap_to(target()), 0.0);
@@ -126,21 +134,48 @@ class PlainSearch {
     }
   }
 
-  void branch_on_count() {
-    if (bound_ < target()) return;
+  // The duals of the sets that have at most as many counted items as Dantzig's, and of the others.
+  struct Split {
+    Items items;
     std::vector<Dual> duals;
-    std::int64_t bound = best_.value;
+    std::int64_t bound;
+    bool more = false;   // whether the bound is that of the sets with more items
+    bool priced = true;  // with no item price, the count is not what holds the bound up
+  };
+
+  Split split_by_count(std::int64_t least_counted) {
+    Split split{items_, {}, 0};
+    split.items.least_counted = least_counted;
     for (const bool more : {false, true}) {
-      std::optional<Dual> dual = cardinality_bound(items_, capacity_, dantzig_, more, pacer_);
+      std::optional<Dual> dual = cardinality_bound(split.items, capacity_, dantzig_, more, pacer_);
       if (!dual) continue;
-      // With no item price, the count is not what holds the bound up.
-      if (dual->item_price == 0) return;
-      bound = std::max(bound, dual->bound());
-      duals.push_back(std::move(*dual));
+      if (dual->bound() > split.bound) split.bound = dual->bound(), split.more = more;
+      split.priced = more ? dual->item_price < 0 : dual->item_price > 0;
+      if (!split.priced) break;
+      split.duals.push_back(std::move(*dual));
     }
-    bound_ = std::min(bound_, bound);
-    for (Dual& dual : duals) {
-      branches_.emplace_back(items_, capacity_, std::move(dual), footprint_, pacer_);
+    return split;
+  }
+
+  void branch_on(Split split) {
+    bound_ = std::min(bound_, std::max(split.bound, best_.value));
+    branches_.clear();
+    for (Dual& dual : split.duals) {
+      branches_.emplace_back(split.items, capacity_, std::move(dual), footprint_, pacer_);
+    }
+  }
+
+  // Where fees are tiered or capped, or value is concave in weight, the programme trades light
+  // items for a fraction of the break item. Counting only the heavy ones stops that on one side,
+  // but lets it trade the uncounted on the other. Bisection finds the weight at which the two sides
+  // are level.
+  void count_heavy_items(bool more) {
+    std::int64_t low = 0, high = dantzig_.break_item.weight;
+    for (int probe = 0; probe < kHeavyCounts && high - low > 1 && bound_ >= target(); ++probe) {
+      const std::int64_t middle = low + (high - low) / 2;
+      Split split = split_by_count(middle);
+      (split.more == more ? low : high) = middle;
+      if (split.priced && split.bound < bound_) branch_on(std::move(split));
     }
   }
 

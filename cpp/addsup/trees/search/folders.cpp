@@ -93,7 +93,8 @@ class FolderTable {
   }
 
  private:
-  void add_folder(Index f, Int128 gain, const std::vector<Int128>& without, std::vector<Int128>& row) {
+  void add_folder(Index f, Int128 gain, const std::vector<Int128>& without,
+                  std::vector<Int128>& row) {
     std::uint64_t* const taken = &taken_[f * words_];
     for (std::size_t number = row.size() - 1; number > 0; --number) {
       const Int128 with = row[number - 1] + gain;
@@ -209,7 +210,8 @@ FolderBound count_folders(const Knapsack& problem, const Relaxation& relaxation,
   FolderSearch search(table, problem.capacity, answer.bound, target);
   pacer.within(allowance, [&] { search.run(relaxation.price); });
   answer.bound = search.bound();
-  for (const FolderTable::Set& set : search.sets()) answer.starts.push_back(table.with_all_files(set));
+  for (const FolderTable::Set& set : search.sets())
+    answer.starts.push_back(table.with_all_files(set));
   return answer;
 }
 

@@ -94,7 +94,8 @@ void Subproblem::strengthen() {
   bound_ = taken + overhead.bound;
   if (!overhead.fullest.empty()) improve(overhead.fullest, allowance);
   if (bound_ < incumbent_.target()) return;
-  const FolderBound folders = count_folders(problem_.open, relaxation_, open_target(), allowance, pacer_);
+  const FolderBound folders =
+      count_folders(problem_.open, relaxation_, open_target(), allowance, pacer_);
   bound_ = std::min(bound_, taken + folders.bound);
   for (const std::vector<std::uint8_t>& start : folders.starts) improve(start, allowance);
   if (bound_ < incumbent_.target()) return;
