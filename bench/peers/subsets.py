@@ -147,9 +147,9 @@ def matches(seed: int) -> Rows:
 
 
 def shop_prices(seed: int) -> Rows:
-    """find_subsets, 10^3 to 10^5 prices with one or four endings."""
-    for count, bought in ((1000, 75), (10**4, 12), (10**5, 12)):
-        for endings in ([99], [99, 95, 50, 0]):
+    """find_subsets, 10^3 to 10^5 prices with one, two or four endings."""
+    for count, bought in ((1000, 75), (10**4, 12), (10**5, 12), (10**5, 75)):
+        for endings in ([99], [99, 0], [99, 95, 50, 0]):
             amounts, target = basket(count, bought, endings, seed)
             (seconds,), (found,) = race(partial(addsup.find_subsets, amounts, target))
             totals = {int(amounts[subset].sum()) for subset in found.subsets}

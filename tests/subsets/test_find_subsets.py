@@ -144,6 +144,16 @@ def test_prices_that_end_alike(endings):
     assert len(found.subsets[0]) == fewest_items(amounts.tolist(), target)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_many_prices_with_two_endings(seed):
+    rng = np.random.default_rng(seed)
+    amounts = np.rint(rng.lognormal(6, 1.2, 10**5)).astype(np.int64) * 100
+    amounts[::2] += 99
+    # Only 43, 143, ... prices that end in .99 can make a total that ends in .57.
+    found = find_subsets(amounts, 5_215_357, time_limit=60)
+    assert {(len(s), int(amounts[s].sum())) for s in found.subsets} == {(43, 5_215_357)}
+
+
 def test_a_stopped_search_returns_the_matches_that_it_knows():
     # The powers of two make any total. That no smaller subset matches takes very long to prove.
     rng = np.random.default_rng(0)

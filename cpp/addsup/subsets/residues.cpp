@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <random>
 
 #include "addsup/subsets/items.hpp"
 
@@ -35,8 +36,12 @@ Modulus choose_modulus(const Runs& runs, Pacer& pacer) {
   const std::size_t count = std::min(distinct.size(), kSample);
   std::vector<Item> gaps;
   gaps.reserve(count);
+  std::minstd_rand random;  // the same sample on every platform
   for (std::size_t k = 0; k < count; ++k) {
-    gaps.push_back({magnitude(distinct[k * distinct.size() / count] - distinct.back()), 0});
+    // Where every price occurs, even strides would crowd under a modulus of their own.
+    const std::size_t first = k * distinct.size() / count, end = (k + 1) * distinct.size() / count;
+    const std::size_t at = first + random() % (end - first);
+    gaps.push_back({magnitude(distinct[at] - distinct.back()), 0});
   }
   std::vector<std::size_t> moduli(kEveryUpTo - 1);
   std::iota(moduli.begin(), moduli.end(), 2);
@@ -53,7 +58,10 @@ Modulus choose_modulus(const Runs& runs, Pacer& pacer) {
   double best_crowding = 1;
   for (const std::size_t modulus : moduli) {
     // A multiple of the right modulus crowds as much and costs more, so it must do clearly better.
-    if (const double found = count < 2 ? 0 : crowding(gaps, modulus); found > 1.1 * best_crowding) {
+    // The greater it is, the fewer pairs there are to judge by.
+    const double margin = modulus > kEveryUpTo ? 1.5 : 1.1;
+    const double found = count < 2 ? 0 : crowding(gaps, modulus);
+    if (found > margin * best_crowding) {
       best.value = modulus;
       best_crowding = found;
     }
