@@ -41,6 +41,10 @@ target_compile_options(addsup_settings INTERFACE ${exact})
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC takes a source file that a unit includes for a header.
   add_compile_options(-Wno-subobject-linkage)
+  # On ARM it would note, at length, that GCC 10 changed how a pair of floats is passed.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64")
+    add_compile_options(-Wno-psabi)
+  endif()
   # Its default lets a small file grow severalfold by inlining, but a whole folder by only 40%.
   add_compile_options(--param=inline-unit-growth=200)
 endif()

@@ -50,8 +50,11 @@ def test_narrow_floats_beside_wide_ones_still_mean_what_they_print():
         assert addsup.round_table(x, 12).total == 0.3
 
 
-@pytest.mark.parametrize("kind", [pa.decimal32(9, 2), pa.decimal64(12, 2), pa.decimal256(50, 2)])
-def test_arrow_decimals_of_any_width(kind):
+@pytest.mark.parametrize(("bits", "digits"), [(32, 9), (64, 12), (256, 50)])
+def test_arrow_decimals_of_any_width(bits, digits):
+    if bits < 128:
+        pytest.importorskip("pyarrow", "19")
+    kind = getattr(pa, f"decimal{bits}")(digits, 2)
     x = pa.array([Decimal("9"), Decimal("-1.25"), None, Decimal("0.50")], kind)[1:]
     assert str(addsup.sum(x, skipna=True)) == "-0.75"
 
