@@ -126,30 +126,58 @@ void Repair::settle_nearest() {
 // Returns how many nodes it settled up to the last taker.
 std::size_t Repair::search(int sign, std::size_t& found) {
   std::size_t useful = 0;
-  for (std::size_t k = 0; 4 * found < balance_.imbalance; ++k) {
-    while (k == settled_.size()) {
+  // The nodes from `first` on are settled at one distance, and their arcs are yet to be read.
+  for (std::size_t first = 0;;) {
+    while (first == settled_.size()) {
       if (far_.empty()) return useful;
       settle_nearest();
     }
-    const std::int32_t node = settled_[k];
-    const Int128 here = labels_[node].distance;
-    if (sign * balance_.excess[node] < 0) {
-      found += std::abs(balance_.excess[node]);
+    const std::size_t end = settled_.size();
+    std::size_t arcs = 0;
+    for (std::size_t k = first; k < end; ++k) {
+      pacer_.poll();
+      arcs += incidence_.at(settled_[k]).size();
+      if (sign * balance_.excess[settled_[k]] >= 0) continue;
+      found += std::abs(balance_.excess[settled_[k]]);
       useful = k + 1;
+      if (4 * found >= balance_.imbalance) return useful;
     }
-    const std::span<const std::uint32_t> list = incidence_.at(node);
-    pacer_.poll(list.size());
-    for (std::size_t at = 0; at < list.size(); ++at) {
-      const Arc& arc = fetch(list, at);
-      const std::int32_t next = arc.other(node);
-      const Int128 there = here + length(arc);
-      // One branch that is seldom taken, in place of two that are toss-ups.
-      const int shorter = static_cast<int>(serves(arc, node, sign)) &
-                          static_cast<int>(there < labels_[next].distance);
-      if (shorter != 0 && there <= horizon_) reach(next, there, here);
+    // Ties settle most nodes at once. Arcs in memory order are read four times as fast.
+    if (4 * arcs > arcs_.size()) {
+      relax_all(first, end, sign);
+    } else {
+      for (std::size_t k = first; k < end; ++k) relax(settled_[k], sign);
     }
+    first = end;
   }
-  return useful;
+}
+
+void Repair::relax(std::int32_t node, int sign) {
+  const Int128 here = labels_[node].distance;
+  const std::span<const std::uint32_t> list = incidence_.at(node);
+  pacer_.poll(list.size());
+  for (std::size_t at = 0; at < list.size(); ++at) {
+    const Arc& arc = fetch(list, at);
+    const std::int32_t next = arc.other(node);
+    const Int128 there = here + length(arc);
+    // One branch that is seldom taken, in place of two that are toss-ups.
+    const int shorter = static_cast<int>(serves(arc, node, sign)) &
+                        static_cast<int>(there < labels_[next].distance);
+    if (shorter != 0 && there <= horizon_) reach(next, there, here);
+  }
+}
+
+// The same for all the nodes whose ranks lie in [first, end), in one pass over the arcs.
+void Repair::relax_all(std::size_t first, std::size_t end, int sign) {
+  const Int128 here = labels_[settled_[first]].distance;
+  paced(arcs_.size(), pacer_, [&, arcs = arcs_.data(), labels = labels_.data()](std::size_t a) {
+    const Arc& arc = arcs[a];
+    const std::int32_t node = sign > 0 ? arc.tail : arc.head, next = arc.other(node);
+    const Int128 there = here + length(arc);
+    const int shorter = static_cast<int>(labels[node].rank - first < end - first) &
+                        static_cast<int>(there < labels[next].distance);
+    if (shorter != 0 && there <= horizon_) reach(next, there, here);
+  });
 }
 
 // Walks back to the sources over arcs that cost nothing, always to a node settled earlier. No arc

@@ -53,6 +53,8 @@ class Repair {
   void reach(std::int32_t node, Int128 distance, Int128 here);
   void settle_nearest();
   std::size_t search(int sign, std::size_t& found);
+  void relax(std::int32_t node, int sign);
+  void relax_all(std::size_t first, std::size_t end, int sign);
   void supply(std::int32_t target, int sign);
 
   // What a search pays for an arc: its reduced cost, raised to the next multiple of any slack.

@@ -89,15 +89,15 @@ void Subproblem::strengthen() {
   if (!side_bounds_ || bound_ < incumbent_.target()) return;
   const std::size_t allowance = 4 * core_work_ + kSideSearchWork * size();
   const std::int64_t taken = problem_.taken.value;
-  const OverheadBound overhead =
-      overhead_bound(problem_.open, bound_ - taken, open_target(), allowance, pacer_);
-  bound_ = taken + overhead.bound;
-  if (!overhead.fullest.empty()) improve(overhead.fullest, allowance);
-  if (bound_ < incumbent_.target()) return;
   const FolderBound folders =
       count_folders(problem_.open, relaxation_, open_target(), allowance, pacer_);
   bound_ = std::min(bound_, taken + folders.bound);
   for (const std::vector<std::uint8_t>& start : folders.starts) improve(start, allowance);
+  if (bound_ < incumbent_.target()) return;
+  const OverheadBound overhead =
+      overhead_bound(problem_.open, bound_ - taken, open_target(), allowance, pacer_);
+  bound_ = taken + overhead.bound;
+  if (!overhead.fullest.empty()) improve(overhead.fullest, allowance);
   if (bound_ < incumbent_.target()) return;
   const Counted counted = count_nodes(problem_.open, relaxation_, open_target(), allowance, pacer_);
   incumbent_.prune(incumbent_.target() - 1);
