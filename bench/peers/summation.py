@@ -163,7 +163,7 @@ def decimals(seed: int) -> Rows:
     exact = Fraction(int(counts[: 10**6].sum()), 100) + Fraction("0.30000000000000004")
     if running[-1] != float(exact):
         raise AssertionError(f"cumsum with decimal=True ends at {running[-1]}")
-    yield Figure("cumsum after it", times[1] / times[0], "times as long for cumsum after one", 3)
+    yield Figure("cumsum after it", times[1] / times[0], "times as long for cumsum after one", 4)
     column = pl.Series(counts[: 10**6]).cast(pl.Decimal(38, 0)) * Decimal("0.01")
     for name, x in (("polars", column), ("Arrow", column.to_arrow())):
         ours = partial(addsup.sum, x)

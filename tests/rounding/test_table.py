@@ -102,6 +102,13 @@ def test_prices_prove_large_tables_optimal(step):
         check_proof(round_table(units, step=step, row_groups=paths), units, step, paths)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_prices_prove_tables_of_many_ties_optimal(seed):
+    # How the tied rows and columns fall into sets differs much from seed to seed.
+    units = np.add.outer(*np.random.default_rng(seed).integers(0, 10**6, (2, 300)))
+    check_proof(round_table(units, -6), units, 10**6, None)
+
+
 @pytest.mark.parametrize("method", ["running", "unbiased"])
 def test_large_tables_hold(method):
     for name, units, paths in shapes(np.random.default_rng(0), 1000):

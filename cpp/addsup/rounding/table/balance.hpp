@@ -38,11 +38,12 @@ inline bool serves(const Arc& arc, std::int32_t node, int sign) {
   return (sign > 0 ? arc.tail : arc.head) == node;
 }
 
-// The three functions below only speed the flow up. Nearly all costs are multiples of `grain`, and
+// The functions below only speed the flow up. Nearly all costs are multiples of `grain`, and
 // potentials that are multiples too preserve ties.
 
-// Sets the potentials to a close estimate, and the flow on any arcs that tie (smoothing.cpp).
-void estimate_flow(std::span<Arc> arcs, std::int64_t one, std::int64_t grain, Balance& balance,
+// Sets the potentials to a close estimate, and the flow on any arcs that tie. Returns whether many
+// do (smoothing.cpp).
+bool estimate_flow(std::span<Arc> arcs, std::int64_t one, std::int64_t grain, Balance& balance,
                    Pacer& pacer);
 
 struct Ties {

@@ -64,7 +64,10 @@ class Solver {
       // With nearly all nodes in balance, the potentials are close already.
       const bool nearly = balance_.imbalance < nodes / 8;
       const bool smoothed = !nearly && is_dense();
-      if (smoothed) estimate_flow(all_, one_, grain_, balance_, pacer_);
+      if (smoothed && estimate_flow(all_, one_, grain_, balance_, pacer_)) {
+        push_gainful_arcs(0);
+        route_over_ties(all_, grain_, balance_, repair_, pacer_);
+      }
       if (!smoothed || !settle_exactly()) {
         settle_by_scaling(smoothed || nearly ? one_ / 1024 : one_ / 4);
       }

@@ -77,10 +77,7 @@ Repair::Margin Repair::push_cheapest(std::int32_t node, int sign) {
 
 bool Repair::route(bool from_senders) {
   const int sign = from_senders ? 1 : -1;
-  labels_.resize(balance_.excess.size());
-  paced(labels_.size(), pacer_, [&](std::size_t v) {
-    if (sign * balance_.excess[v] > 0) reach(static_cast<std::int32_t>(v), 0, 0);
-  });
+  start_search(sign);
   std::size_t found = 0;
   const std::size_t useful = search(sign, found);
   const bool far_enough = 4 * found >= balance_.imbalance;
@@ -92,11 +89,50 @@ bool Repair::route(bool from_senders) {
   for (const std::int32_t v : nodes) {
     if (sign * balance_.excess[v] < 0) supply(v, sign);
   }
+  end_search();
+  return far_enough;
+}
+
+void Repair::lift(bool from_senders) {
+  const int sign = from_senders ? 1 : -1;
+  start_search(sign);
+  std::int64_t surplus = 0;
+  for (std::size_t k = 0; k < settled_.size(); ++k) {
+    surplus += sign * balance_.excess[settled_[k]];
+    relax(settled_[k], sign);
+  }
+  std::vector<std::pair<Int128, std::uint32_t>> exits;
+  paced(arcs_.size(), pacer_, [&](std::size_t a) {
+    const Arc& arc = arcs_[a];
+    const std::int32_t node = sign > 0 ? arc.tail : arc.head;
+    if (labels_[node].distance == 0 && labels_[arc.other(node)].distance != 0) {
+      exits.emplace_back(balance_.reduced_cost(arc), static_cast<std::uint32_t>(a));
+    }
+  });
+  if (surplus > 0 && surplus <= std::ssize(exits)) {
+    const auto last = exits.begin() + (surplus - 1);
+    std::nth_element(exits.begin(), last, exits.end());
+    for (const std::int32_t v : settled_) balance_.potential[v] -= sign * last->first;
+    // Arcs that end at no cost are left to a search, which knows which of them lead anywhere.
+    for (auto exit = exits.begin(); exit != last; ++exit) {
+      if (exit->first < last->first) balance_.push(arcs_[exit->second]);
+    }
+  }
+  end_search();
+}
+
+void Repair::start_search(int sign) {
+  labels_.resize(balance_.excess.size());
+  paced(labels_.size(), pacer_, [&](std::size_t v) {
+    if (sign * balance_.excess[v] > 0) reach(static_cast<std::int32_t>(v), 0, 0);
+  });
+}
+
+void Repair::end_search() {
   for (const std::int32_t v : settled_) labels_[v] = {};
   for (const auto& [distance, v] : far_) labels_[v] = {};
   settled_.clear();
   far_.clear();
-  return far_enough;
 }
 
 // A node that is no further than the one at hand is settled at once, and so ties go breadth first.

@@ -1,7 +1,7 @@
 // Ways to move excess through a set of unit arcs at least cost. The terms are those of balance.hpp.
 //
-// None lets the imbalance grow, or a reduced cost in the set fall below -slack. So with no slack
-// and no excess, the flow is optimal for the set.
+// None lets a reduced cost in the set fall below -slack, and only lift() lets the imbalance grow.
+// So with no slack and no excess, the flow is optimal for the set.
 #pragma once
 
 #include <cstdint>
@@ -32,6 +32,11 @@ class Repair {
   // Returns whether half of the other kind lay within the horizon; the imbalance has then fallen.
   bool route(bool from_senders);
 
+  // Takes all the nodes that the senders, or else the receivers, reach at no cost, and balances
+  // them as one through their cheapest arcs (Bertsekas's multi-node ascent). The imbalance may
+  // grow.
+  void lift(bool from_senders);
+
  private:
   struct Offer {
     std::int64_t cost;
@@ -55,6 +60,8 @@ class Repair {
   std::size_t search(int sign, std::size_t& found);
   void relax(std::int32_t node, int sign);
   void relax_all(std::size_t first, std::size_t end, int sign);
+  void start_search(int sign);
+  void end_search();
   void supply(std::int32_t target, int sign);
 
   // What a search pays for an arc: its reduced cost, raised to the next multiple of any slack.
@@ -80,5 +87,10 @@ class Repair {
   std::vector<std::pair<Int128, std::int32_t>> far_;  // a heap of the nodes not yet settled
   std::vector<std::uint32_t> path_;
 };
+
+// Balances the nodes, or comes nearer to that, where a large share of the arcs tie. No reduced cost
+// may be negative, before or after (tied_flow.cpp).
+void route_over_ties(std::span<Arc> arcs, std::int64_t grain, Balance& balance, Repair& repair,
+                     Pacer& pacer);
 
 }  // namespace addsup::rounding

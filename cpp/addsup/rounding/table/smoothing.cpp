@@ -20,8 +20,8 @@ namespace {
 // A band with fewer arcs than this would not tell which way its node should move.
 constexpr float kEnoughArcs = 6;
 
-// Tables with many ties take up to half as many steps in a stage, and others far fewer.
-constexpr std::size_t kMostSteps = 200;
+// A stage takes up to the first of these without many ties, and up to about the second with them.
+constexpr std::size_t kUsualSteps = 60, kMostSteps = 200;
 
 class Smoother {
  public:
@@ -39,25 +39,28 @@ class Smoother {
     std::ranges::fill(flow_.steepness, flattest());
   }
 
-  void run() {
+  // Returns whether it ended on many ties.
+  bool run() {
     for (bool jumped = false;;) {
       const double before = in_band_;
-      climb();
-      flow_.shift(grain_);
-      // So few arcs are in doubt that their signs decide as well as a rounding would.
-      if (in_band_ < 8 * static_cast<double>(nodes_.size())) return;
-      if (band_ <= grain_ / 16) break;
-      // A band a quarter as wide that holds nearly as many arcs is full of ties. It must be narrow
-      // enough to hold only a few hundred totals, which number one a node and seldom tie.
-      const bool tied = !jumped && in_band_ > 0.85 * before &&
-                        band_ < one_ / std::max<std::int64_t>(std::ssize(nodes_) / 256, 8);
-      std::optional<Ties> ties;
-      if (tied) ties = find_ties(arcs_, band_, grain_, balance_, pacer_);
-      if (ties && ties->noise == 0) {
-        flow_.round_flow();
-        balance_.potential = std::move(ties->potential);
-        return;
+      // Ties stand out in a band that holds only a few hundred totals, which number one a node.
+      const bool narrow = band_ < one_ / std::max<std::int64_t>(std::ssize(nodes_) / 256, 8);
+      // Sets of tied nodes drift against each other for long. If the first band in which they stand
+      // out is still wide, and they tie exactly, exact repairs move them sooner.
+      const bool first = narrow && band_ > one_ / 32;
+      if (!climb(first ? kUsualSteps : kMostSteps) && first) {
+        if (adopt_if_exact(find_ties(arcs_, band_, grain_, balance_, pacer_))) return true;
+        climb(kMostSteps);
       }
+      // So few arcs are in doubt that their signs decide as well as a rounding would.
+      if (in_band_ < 8 * static_cast<double>(nodes_.size())) return false;
+      if (band_ <= grain_ / 16) break;
+      // A band a quarter as wide that holds nearly as many arcs is full of ties.
+      std::optional<Ties> ties;
+      if (narrow && !jumped && in_band_ > 0.85 * before) {
+        ties = find_ties(arcs_, band_, grain_, balance_, pacer_);
+      }
+      if (adopt_if_exact(ties)) return true;
       jumped = ties && ties->noise < band_ / 64;
       if (jumped) {
         jump_to(std::move(*ties));
@@ -66,6 +69,7 @@ class Smoother {
       }
     }
     flow_.round_flow();
+    return in_band_ > 16 * static_cast<double>(nodes_.size());  // more than a sample would hold
   }
 
  private:
@@ -77,7 +81,15 @@ class Smoother {
 
   [[nodiscard]] float flattest() const { return 1 / static_cast<float>(one_); }
 
-  void climb() {
+  bool adopt_if_exact(const std::optional<Ties>& ties) {
+    if (!ties || ties->noise != 0) return false;
+    flow_.round_flow();
+    balance_.potential = ties->potential;
+    return true;
+  }
+
+  // Returns whether the excesses have all but vanished.
+  bool climb(std::size_t steps) {
     flow_.read(static_cast<std::size_t>(1.5 * in_band_));
     for (Node& node : nodes_) node.speed = 0;
     for (std::size_t k = 0, run = 0;; ++k) {
@@ -91,7 +103,10 @@ class Smoother {
         downhill += flow_.excess[v] * nodes_[v].speed;
       }
       // Far under the noise of rounding the parts, since the next stage magnifies what is left.
-      if (left < noise / 200 || k == kMostSteps) return;
+      if (const bool settled = left < noise / 200; settled || k == steps) {
+        flow_.shift(grain_);
+        return settled;
+      }
       run = downhill > 0 ? 0 : run + 1;  // momentum starts afresh when it overshoots
       step(static_cast<float>(run) / static_cast<float>(run + 3));
     }
@@ -168,10 +183,10 @@ class Smoother {
 
 }  // namespace
 
-void estimate_flow(std::span<Arc> arcs, std::int64_t one, std::int64_t grain, Balance& balance,
+bool estimate_flow(std::span<Arc> arcs, std::int64_t one, std::int64_t grain, Balance& balance,
                    Pacer& pacer) {
   std::ranges::fill(balance.potential, 0);
-  Smoother(arcs, one, grain, balance, pacer).run();
+  return Smoother(arcs, one, grain, balance, pacer).run();
 }
 
 }  // namespace addsup::rounding
