@@ -133,6 +133,15 @@ def short_list(seed: int) -> Rows:
     yield _beside_combinations(6, 3, seed)
 
 
+def tiny_sum(seed: int) -> Rows:
+    """subset_sum, six small amounts: the cost of a call."""
+    amounts = np.random.default_rng(seed).integers(5, 50, 6)
+    target = int(amounts[:3].sum())
+    (seconds,), (best,) = race(partial(addsup.subset_sum, amounts, target))
+    _require(best.value == amounts[best.chosen].sum() == target, "a wrong total")
+    yield Figure("subset_sum, six small amounts", 1e6 * seconds, "µs")
+
+
 def matches(seed: int) -> Rows:
     """find_subsets, 5 of 25 invoices, and 4 of 500."""
     yield _beside_combinations(25, 5, seed)
@@ -270,6 +279,7 @@ CASES = [
     few_large_amounts,
     many_amounts,
     short_list,
+    tiny_sum,
     matches,
     five_of_500,
     shop_prices,

@@ -19,6 +19,8 @@ namespace {
 constexpr std::size_t kFirstTry = 1 << 16;
 // The same for the round amounts alone, a tenth of a second: failing there proves nothing.
 constexpr std::size_t kRoundTry = 1 << 24;
+// Giving a search up throws an exception, which takes about as long as so much work.
+constexpr double kGivingUp = 1 << 10;
 
 // Runs a search that another can follow, and returns whether it came to its end within the quota
 // and the memory.
@@ -152,7 +154,8 @@ class Packer {
     const auto by_core = [&] { search_core(goal, best_, pacer_); };
     if (std::isinf(price)) {
       by_core();
-    } else if (!attempt(pacer_, static_cast<std::size_t>(std::min(price, 0x1p62)), by_core)) {
+    } else if (price < kGivingUp ||
+               !attempt(pacer_, static_cast<std::size_t>(std::min(price, 0x1p62)), by_core)) {
       if (by_bitset <= by_condensing) {
         search_bitset(goal, best_, pacer_);
       } else {
