@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.20)
-set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, Debug or None")
+# Before project(), which would choose Debug for clang-cl.
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
 project(addsup LANGUAGES CXX)
 
 option(ADDSUP_PYTHON "Build the Python extension" OFF)
@@ -60,8 +63,6 @@ if(ADDSUP_PYTHON)
   target_link_libraries(_core PRIVATE addsup)
   # Bindings hold no hot loops, and pybind11 compiles slowly.
   target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
-  # GCC gives this warning falsely inside pybind11's caster of enums.
-  target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   install(TARGETS _core DESTINATION addsup)
 endif()
 

@@ -86,7 +86,9 @@ def test_the_end_of_a_step_is_no_time_zone(day, command):
 @pytest.mark.parametrize("start", ["2024-06-03", "2024-03-30", "2024-10-26"])
 @pytest.mark.parametrize(("name", "hours"), [("Hour", 1.0), ("Settlement Period", 0.5)])
 def test_steps_that_are_numbered_within_their_day(start, name, hours, command):
-    times = pd.date_range(start, periods=len(PRICES), freq=f"{hours}h", tz="Europe/Berlin")
+    times = pd.date_range(
+        start, periods=len(PRICES), freq=f"{hours * 60:.0f}min", tz="Europe/Berlin"
+    )
     numbers = pd.Series(times).groupby(times.date).cumcount() + 1
     rows = [f"{t:%Y-%m-%d};{n};{p}" for t, n, p in zip(times, numbers, PRICES, strict=True)]
     assert run(command, rows, header=f"Date;{name};Price").json["profit"] == profit(hours=hours)

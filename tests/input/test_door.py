@@ -238,7 +238,8 @@ def test_the_attributes_of_a_graph_can_be_named():
 
 def test_no_frame_library_is_imported_for_plain_input():
     script = (
-        "import sys, addsup; addsup.sum([[1.0]], 0); addsup.split(1, {'a': 1})\n"
-        "assert not {'narwhals', 'pandas', 'numpy.ma', 'zoneinfo'} & set(sys.modules)"
+        "import sys, numpy; before = set(sys.modules)\n"  # NumPy 1 imports numpy.ma itself
+        "import addsup; addsup.sum([[1.0]], 0); addsup.split(1, {'a': 1})\n"
+        "assert not {'narwhals', 'pandas', 'numpy.ma', 'zoneinfo'} & set(sys.modules) - before"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -1,10 +1,15 @@
 """Independent checks of a schedule: HiGHS on the plain model, and a replay of the plan."""
 
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
+import scipy
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
+
+# Before SciPy 1.17.1, HiGHS without presolve can call a worse plan optimal.
+PRESOLVE = [False] if np.lib.NumpyVersion(scipy.__version__) >= "1.17.1" else [False, True]
 
 BY_STEP = {
     "charge_efficiency": 1.0,
@@ -144,15 +149,16 @@ def least_cost(m, gift=0.0):
     cost, least, most = (
         np.concatenate([np.broadcast_to(v[k], v[0]) for v in unknowns.values()]) for k in (1, 2, 3)
     )
-    answer = milp(
+    solve = partial(
+        milp,
         cost,
         constraints=constraints,
         bounds=Bounds(least, most),
         integrality=np.repeat([0, not m.simultaneous], [len(cost) - 2 * n, 2 * n]),
-        options={"mip_rel_gap": 0, "presolve": False},
     )
-    assert answer.status in (0, 2), answer.message
-    return answer.fun if answer.status == 0 else None
+    answers = [solve(options={"mip_rel_gap": 0, "presolve": flag}) for flag in PRESOLVE]
+    assert answers[0].status in (0, 2), answers[0].message
+    return min((answer.fun for answer in answers if answer.status == 0), default=None)
 
 
 def base_bill(m):

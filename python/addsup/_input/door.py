@@ -41,7 +41,10 @@ def is_frame_library(x: object) -> bool:
     """Tell a frame or column of polars, Arrow or a library that hands its data over as Arrow."""
     # pandas and xarray hand over Arrow too, with their labels turned into columns.
     own = from_pandas.is_pandas(x) or from_xarray.is_xarray(x)
-    return not own and any(hasattr(type(x), sign) for sign in _FRAME_SIGNS)
+    if not own and any(hasattr(type(x), sign) for sign in _FRAME_SIGNS):
+        return True
+    # These two had no such sign before polars 1.3 and pyarrow 16.
+    return is_instance(x, "polars", "Series") or is_instance(x, "pyarrow", "ChunkedArray")
 
 
 def is_container(x: object) -> bool:

@@ -22,6 +22,8 @@ def opened(x: Foreign, name: str) -> Foreign:
     """Return a polars Series or DataFrame, or an Arrow array, chunked array or table."""
     if is_instance(x, "polars", "Series") or is_instance(x, "polars", "DataFrame"):
         return x
+    if is_instance(x, "pyarrow", "ChunkedArray"):
+        return x
     if not hasattr(x, "__arrow_c_stream__") and not hasattr(x, "__arrow_c_array__"):
         raise TypeError(f"{name} is a {type_name(x)}, which holds no data yet; collect it first")
     try:
