@@ -63,6 +63,8 @@ if(ADDSUP_PYTHON)
   target_link_libraries(_core PRIVATE addsup)
   # Bindings hold no hot loops, and pybind11 compiles slowly.
   target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+  # GCC gives this warning falsely inside pybind11's caster of enums.
+  target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
   install(TARGETS _core DESTINATION addsup)
 endif()
 
