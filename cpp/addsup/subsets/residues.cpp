@@ -36,7 +36,7 @@ Modulus choose_modulus(const Runs& runs, Pacer& pacer) {
   const std::size_t count = std::min(distinct.size(), kSample);
   std::vector<Item> gaps;
   gaps.reserve(count);
-  std::minstd_rand random;  // the same sample on every platform
+  std::minstd_rand random;  // NOLINT(bugprone-random-generator-seed): runs must agree
   for (std::size_t k = 0; k < count; ++k) {
     // Where every price occurs, even strides would crowd under a modulus of their own.
     const std::size_t first = k * distinct.size() / count, end = (k + 1) * distinct.size() / count;
