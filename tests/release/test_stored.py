@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import addsup
+from addsup.cli._main import COMMANDS
 from tests.cli.conftest import command  # noqa: F401
 from tests.cli.test_examples import example
 from tests.release.calls import CALLS
@@ -37,6 +38,17 @@ def test_pickles_open_whole(name):
     assert holds(contents(CALLS[name]()), stored)
 
 
+def test_every_public_class_has_a_sample():
+    classes = [getattr(addsup, name) for name in addsup.__all__ if name[0].isupper()]
+    stored = {kind.__name__ for kind in classes if not issubclass(kind, Exception)}
+    assert stored == {name.partition("-")[0] for name in CALLS}
+
+
+def test_a_stored_schedule_keeps_its_accounts():
+    stored = pickle.loads((STORED / "Schedule-site.pickle").read_bytes())
+    assert stored.summary(by=list("aabb")).equals(CALLS["Schedule-site"]().summary(by=list("aabb")))
+
+
 @pytest.mark.parametrize("name", CALLS)
 def test_pickles_name_nothing_private(name):
     texts = [
@@ -45,9 +57,7 @@ def test_pickles_name_nothing_private(name):
     assert {text for text in texts if text.startswith("addsup")} == {"addsup"}
 
 
-@pytest.mark.parametrize(
-    "name", ["sum", "round", "split", "match", "knapsack", "partition", "flow", "storage"]
-)
+@pytest.mark.parametrize("name", COMMANDS)
 def test_the_json_of_the_command_keeps_its_layout(name, command):  # noqa: F811
     path, flags = example(name)
     stored = json.loads((STORED / f"command-{name}.json").read_text())
