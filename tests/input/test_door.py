@@ -75,6 +75,7 @@ import addsup, polars; from decimal import Decimal
 addsup.set_output("native")
 x = polars.Series([Decimal("0.125"), None, Decimal("2.875")])
 assert list(map(str, addsup.round_vector(x, 2))) == ["0.13", "None", "2.87"]
+assert addsup.sum(x, skipna=True) == Decimal("3.000")
 """
     subprocess.run([sys.executable, "-c", script], check=True)
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sys
 from contextlib import suppress
-from decimal import Decimal
+from decimal import Context, Decimal
 
 import numpy as np
 
@@ -20,12 +20,17 @@ _MOST_DIGITS = 38
 
 
 def counts(decimals: Foreign) -> Integers | None:
-    """Return the counts of a polars Series or a chunked array, or None if one passes 64 bits."""
+    """Return the counts of a polars Series or a chunked array, or None if they cannot be had.
+
+    That is where one passes 64 bits, and with an old polars that has no pyarrow beside it.
+    """
     if not hasattr(decimals, "to_arrow"):
         return _read_chunks(decimals.chunks)
     with suppress(ImportError):
         return _read_chunks([decimals.to_arrow()])
-    whole = decimals.to_physical().cast(sys.modules["polars"].Int64, strict=False)
+    if not (stored := decimals.to_physical()).dtype.is_integer():
+        return None  # it is the decimals again, and a cast would drop their places
+    whole = stored.cast(sys.modules["polars"].Int64, strict=False)
     fits = whole.null_count() == decimals.null_count()
     return np.asarray(whole.fill_null(0).to_numpy()) if fits else None
 
@@ -60,6 +65,14 @@ def column(backend: Foreign, units: Integers, nulls: Mask | None, places: int) -
     kind = pyarrow.decimal128(_MOST_DIGITS, places)
     array = pyarrow.Array.from_buffers(kind, len(units), [valid, words])
     return pyarrow.chunked_array([array]) if backend is pyarrow else backend.from_arrow(array)
+
+
+def with_equal_places(values: Array) -> list[Decimal | None]:
+    """Return decimals that `fit`, padded with zeros as old polars needs, and None for NaN."""
+    items = [x if x.is_finite() else None for x in values.tolist()]
+    finest = min((int(x.as_tuple().exponent) for x in items if x is not None), default=0)
+    unit, wide = Decimal((0, (1,), min(finest, 0))), Context(prec=_MOST_DIGITS)
+    return [None if x is None else x.quantize(unit, context=wide) for x in items]
 
 
 def fit(values: Array) -> bool:

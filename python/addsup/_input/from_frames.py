@@ -120,7 +120,10 @@ def _series(x: Foreign, name: str) -> Foreign:
             chunks = [chunk.dictionary_decode() for chunk in x.chunks]
             return _series(pyarrow.chunked_array(chunks, x.type.value_type), name)
         if str(x.type) == "string_view":  # Arrow has few kernels for it
-            x = x.cast(pyarrow.large_string())
+            try:
+                x = x.cast(pyarrow.large_string())
+            except NotImplementedError:  # and pyarrow 16 not even this one
+                x = pyarrow.chunked_array([x.to_pylist()], pyarrow.large_string())
         if pyarrow.types.is_decimal(x.type) and x.type.scale < 0:
             x = x.cast(pyarrow.decimal256(76, 0))
         if pyarrow.types.is_run_end_encoded(x.type):
@@ -161,7 +164,7 @@ def _build(
 
     def column(part: Array) -> Foreign:
         if part.dtype.kind == "O":
-            items = [x if x.is_finite() else None for x in part.tolist()]
+            items = decimals.with_equal_places(part)
             return nw.new_series("", items, backend=backend).to_native()
         series = nw.new_series("", np.ascontiguousarray(part), backend=backend)
         return (
