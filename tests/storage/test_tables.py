@@ -116,7 +116,8 @@ def test_times_keep_their_zone_and_their_labels_in_any_container():
     plan = schedule_storage(pd.Series([1, 3, 1, 9], list("abcd")), 1, 1)
     stamps = list(times.to_pydatetime())
     shuffled = pd.Series(times, list("abcd")).iloc[::-1]
-    for given in times, stamps, pl.Series(stamps), pa.array(stamps), pd.Series(times), shuffled:
+    polars = pl.Series(stamps).dt.convert_time_zone("Asia/Tokyo")  # 1.0 builds it in UTC
+    for given in times, stamps, polars, pa.array(stamps), pd.Series(times), shuffled:
         assert plan.summary(times=given)["profit"].to_dict() == {"2024-01": 2, "2024-02": 8}
     with pytest.raises(ValueError, match=r"times\[1\] is missing"):
         plan.summary(times=np.ma.array(times.tz_localize(None).to_numpy(), mask=[0, 1, 0, 0]))

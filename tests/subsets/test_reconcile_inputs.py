@@ -87,7 +87,14 @@ def test_an_empty_key_agrees_with_any_only_on_the_left(empty):
     assert matched(blank, {"amount": [2, 3], "by": ["ann", "bo"]}, by="by") == []
 
 
-@pytest.mark.parametrize("frame", [dict, pd.DataFrame, pl.DataFrame, pa.table])
+def polars_in_new_york(columns):
+    """polars 1.0 builds every column that has a zone in UTC."""
+    return pl.DataFrame(columns).with_columns(
+        pl.col("day").dt.convert_time_zone("America/New_York")
+    )
+
+
+@pytest.mark.parametrize("frame", [dict, pd.DataFrame, polars_in_new_york, pa.table])
 def test_a_time_with_a_zone_falls_on_its_local_day(frame):
     late = pd.Timestamp("2025-03-01 23:30", tz="America/New_York").to_pydatetime()
     right = {"amount": [5, 5], "day": ["2025-03-02", "2025-03-01"]}

@@ -88,7 +88,7 @@ def read_key_column(x: Foreign, name: str) -> Data:
     pandas = sys.modules["pandas"]
     codes, keys = pandas.factorize(x, sort=True, use_na_sentinel=False)
     missing, plain = np.asarray(pandas.isna(keys)), np.asarray(keys)
-    if plain.dtype.kind == "f" and getattr(keys.dtype, "categories", keys).dtype.kind != "f":
+    if missing.any() and getattr(keys.dtype, "categories", keys).dtype.kind in "iu":
         # Beside a missing key, NumPy would round integers to floats.
         plain = objects([*np.asarray(keys[~missing]).tolist(), None][: len(keys)])
     return Data(codes, missing[codes] if missing.any() else None, categories=plain)
