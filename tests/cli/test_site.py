@@ -18,7 +18,7 @@ SERIES = {
 }
 SITE = "time," + ",".join(SERIES) + "\n"
 SITE += "".join(
-    f"{np.datetime64('2024-01-31T21:00') + 60 * k},{','.join(map(str, row))}\n"
+    f"{np.datetime64('2024-01-31T21:00') + np.timedelta64(k, 'h')},{','.join(map(str, row))}\n"
     for k, row in enumerate(zip(*SERIES.values(), strict=True))
 )
 HOUSE = [*BATTERY, "--load-column", "use", "--solar-column", "pv"]

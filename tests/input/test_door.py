@@ -135,7 +135,7 @@ ENDLESS += [ENDLESS, ENDLESS]
         (pl.Series([datetime.timedelta(1)]), "timedelta64"),
         (pl.Series([datetime.time(1)]), "not time"),
         (pl.Series(["1"]), "not str"),
-        ([np.timedelta64(1), 1], "timedelta64"),
+        ([np.timedelta64(1, "s"), 1], "timedelta64"),
         (pl.LazyFrame(DAYS), "polars.LazyFrame.*collect"),
         (xr.Dataset({"a": 1}), "Dataset; pick a variable"),
         (object(), "not object"),
