@@ -8,6 +8,7 @@ import pytest
 
 import addsup
 
+MINUTE = np.timedelta64(1, "m")
 BATTERY = ["--capacity", 2, "--power", 1]
 SERIES = {
     "price": [30, 10, -5, 60, 20, 90],
@@ -80,7 +81,7 @@ def test_a_site_that_cannot_keep_its_limit_is_infeasible(command):
 
 def test_finer_readings_cut_the_steps_and_only_shared_times_are_kept(joined):
     prices = lines("time,price", [f"2024-06-01 {h}:00" for h in (11, 12, 13)], [99, 10, 50])
-    times = np.datetime64("2024-06-01T12:00") + 30 * np.arange(6)
+    times = np.datetime64("2024-06-01T12:00") + 30 * MINUTE * np.arange(6)
     readings = lines("time,kWh", times, [0.1, 0.2, 0.3, 0.4, 9, 9])
     rows = list(csv.DictReader(io.StringIO(joined(prices, readings, "-o", "-").out)))
     assert [(row["time"][11:16], row["price"], row["load"], row["grid"]) for row in rows] == [
@@ -183,8 +184,8 @@ def test_a_meter_without_a_unit_beside_prices_per_mwh_is_noted(joined):
 def around_midnight(offset, shown=None):
     """Return four hours, of which two are in March where clocks are `offset` hours ahead."""
     shown = offset if shown is None else shown
-    first = np.datetime64("2024-03-31T22:00") + 60 * (shown - offset)
-    return [f"{first + 60 * k}{shown:+03}:00" for k in range(4)]
+    first = np.datetime64("2024-03-31T22:00") + 60 * MINUTE * (shown - offset)
+    return [f"{first + 60 * MINUTE * k}{shown:+03}:00" for k in range(4)]
 
 
 @pytest.mark.parametrize(
@@ -230,14 +231,14 @@ def test_cut_steps_are_written_by_the_local_clock(joined):
 def test_a_local_file_joins_one_in_utc_across_the_repeated_hour(joined):
     hours, ramp = sorted([*range(24), 2]), np.arange(25)
     prices = lines("time,price", [f"2024-10-27 {h:02}:00" for h in hours], ramp)
-    times = [f"{np.datetime64('2024-10-26T22:00') + 30 * k}Z" for k in range(50)]
+    times = [f"{np.datetime64('2024-10-26T22:00') + 30 * MINUTE * k}Z" for k in range(50)]
     readings = lines("time,kW", times, ramp.repeat(2))
     found = joined(prices, readings, "--time-zone", "Europe/Berlin", "--json").json
     assert found["base_bill"] == ramp @ ramp
 
 
 def test_a_running_total_is_not_taken_for_the_use_of_each_step(joined):
-    times = np.datetime64("2024-01-01T00:00") + 60 * np.arange(24)
+    times = np.datetime64("2024-01-01T00:00") + 60 * MINUTE * np.arange(24)
     files = lines("time,price", times, [1] * 24), lines("time,kWh", times, range(100, 124))
     assert "running total" in joined(*files).err
     assert joined(*files, "--load-unit", "kWh", "--json").json["base_bill"] == sum(range(100, 124))
