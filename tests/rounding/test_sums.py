@@ -90,7 +90,7 @@ def test_a_network_in_disguise_is_solved_by_the_flow(seed):
 
 def test_a_knot_in_a_large_system_is_proved_and_costs_one_sum():
     table = margin_matrix((7, 7, 7))
-    matrix = sparse.block_diag([table, CYCLE])
+    matrix = sparse.block_diag(list(map(sparse.coo_array, [table, CYCLE])))
     units = np.r_[np.random.default_rng(0).integers(0, 99, 343), [5] * 5]
     found, warning = quietly(units, matrix, step=10)
     check_sums(found, units, matrix.toarray(), 10)

@@ -133,7 +133,7 @@ def test_forcing_needs_more_than_the_special_arcs():
 
 def test_the_orders_agree_on_a_total_that_doubles_dispute():
     x = [0.1, 0.2, 0.7]
-    assert sum(x) != sum(x[::-1])
+    assert np.cumsum(x)[-1] != np.cumsum(x[::-1])[-1]
     assert round_two_way(x, [2, 1, 0]).values.tolist() == [0, 0, 1]
 
 
