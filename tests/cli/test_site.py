@@ -1,7 +1,9 @@
 """The storage command at a site: its flags, a file of meter readings, and its report."""
 
 import csv
+import datetime
 import io
+import zoneinfo
 
 import numpy as np
 import pytest
@@ -150,6 +152,10 @@ TWO_HOURS = ["2024-01-01 00:00", "2024-01-01 01:00"]
         ("price ct/kWh", "kWh", 60),
         ("price EUR/MWh", "MW", 60),
         ("price, zone W", "kWh", 60),
+        ("price EUR/kWh", "Power (Watts)", 0.06),
+        ("price EUR/kWh", "energyWh", 0.06),
+        ("euros per megawatt hour", "Use in kilowatt-hours", 0.06),
+        ("price EUR/kWh", "Load (kWh) w/o EV", 60),
     ],
 )
 def test_prices_are_converted_to_the_unit_of_the_meter(joined, price, load, base_bill):
@@ -241,13 +247,153 @@ def test_a_running_total_is_not_taken_for_the_use_of_each_step(joined):
     times = np.datetime64("2024-01-01T00:00") + 60 * MINUTE * np.arange(24)
     files = lines("time,price", times, [1] * 24), lines("time,kWh", times, range(100, 124))
     assert "running total" in joined(*files).err
-    assert joined(*files, "--load-unit", "kWh", "--json").json["base_bill"] == sum(range(100, 124))
+    told = joined(*files, "--load-unit", "kWh", "--json")
+    assert told.json["base_bill"] == sum(range(100, 124))
+    assert "running total" in told.err
+    for name, code in ("Consumption", 2), ("1.8.0", 2), ("Import", 0):
+        found = joined(files[0], files[1].replace("kWh", name))
+        assert (found.code, "running total" in found.err) == (code, True)
 
 
-def test_stamps_named_as_ends_are_joined_by_their_starts(joined):
+@pytest.mark.parametrize("name", ["End time", "endTime", "Date de fin", "Endzeit", "Eindtijd"])
+def test_stamps_named_as_ends_are_joined_by_their_starts(joined, name):
     prices = lines("time from - to,price", TWO_HOURS, [1, 10])
-    readings = lines("End time,kWh", ["2024-01-01 01:00", "2024-01-01 02:00"], [2, 3])
+    readings = lines(f"{name},kWh", ["2024-01-01 01:00", "2024-01-01 02:00"], [2, 3])
     assert joined(prices, readings, "--json").json["base_bill"] == 32
+
+
+@pytest.mark.parametrize("midnight", ["24:00", "00:00"])
+def test_a_day_that_closes_with_its_own_midnight_has_end_stamps(joined, midnight):
+    ramp, stamps = np.arange(24), [f"2024-01-01 {h:02}:00" for h in range(24)]
+    readings = lines("time,kW", [*stamps[1:], f"2024-01-01 {midnight}"], ramp % 5)
+    found = joined(lines("time,price", stamps, ramp), readings, "--json")
+    assert found.json["base_bill"] == ramp @ (ramp % 5)
+
+
+@pytest.mark.parametrize("by_new_time", [False, True])
+@pytest.mark.parametrize("minutes", [60, 15])
+@pytest.mark.parametrize(
+    ("zone", "day"),
+    [
+        ("Europe/Berlin", "2024-03-30"),
+        ("Europe/Berlin", "2024-10-26"),
+        ("Europe/London", "2024-03-30"),
+        ("Europe/London", "2024-10-26"),
+        ("America/New_York", "2024-11-02"),
+    ],
+)
+def test_end_stamps_at_a_clock_change(joined, zone, day, minutes, by_new_time):
+    def wall(elapsed):
+        moment = datetime.datetime.fromisoformat(f"{day}T12:00Z") + datetime.timedelta(
+            minutes=elapsed
+        )
+        return moment.astimezone(zoneinfo.ZoneInfo(zone)).replace(tzinfo=None)
+
+    price, starts = np.arange(30) ** 2, range(0, 30 * 60, minutes)
+    step, use = datetime.timedelta(minutes=minutes), np.arange(len(starts)) % 7
+    ends = [wall(k + minutes) if by_new_time else wall(k) + step for k in starts]
+    prices = lines("time,price", [wall(60 * k) for k in range(30)], price)
+    found = joined(prices, lines("End time,kWh", ends, use), "--json")
+    assert found.json["base_bill"] == price.repeat(60 // minutes) @ use
+    assert "left out" not in found.err
+
+
+def test_a_reading_that_must_serve_for_both_passes_of_an_hour_is_noted(joined):
+    stamps = [f"2024-10-27 {h:02}:00" for h in range(24)]
+    prices = lines("time,price", sorted([*stamps, stamps[2]]), [1] * 25)
+    assert "counts twice" in joined(prices, lines("time,kW", stamps, [1] * 24)).err
+
+
+@pytest.mark.parametrize(
+    ("name", "suffix", "ahead"),
+    [
+        ("Time (UTC+1)", "", 1),
+        ("Time (UTC-05:00)", "", -5),
+        ("time_utc", "", 0),
+        ("Time (GMT)", "", 0),
+        ("time", " UTC", 0),
+        ("time", " GMT+0200 (Eastern European Time)", 2),
+        ("time", " UTC-3", -3),
+    ],
+)
+def test_a_zone_is_read_from_the_header_or_after_the_stamp(joined, name, suffix, ahead):
+    prices = lines("time,price", [f"2024-01-10 {h}:00Z" for h in (10, 11, 12)], [1, 10, 100])
+    stamps = [f"2024-01-10 {h + ahead:02}:00{suffix}" for h in (10, 11, 12)]
+    assert joined(prices, lines(f"{name},kW", stamps, [3, 2, 1]), "--json").json["base_bill"] == 123
+
+
+def test_times_called_gmt_may_still_change_clocks(command):
+    stamps = [f"2024-03-31 {h:02}:00" for h in (0, 2, 3, 4)]
+    text = lines("Time (GMT),price", stamps, [1, 2, 3, 4])
+    found = command("storage", text, *BATTERY, "--time-zone", "Europe/London")
+    assert "4 of 1 h" in found.out
+    assert "--time-zone changes nothing" in found.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,price\n2024-01-01 00:00,2024-01-01 07:00,1\n2024-01-01 07:00,2024-01-02 00:00,3\n",
+        "from,to,price\n00:00,06:59,1\n07:00,23:59,3\n",
+        "time,price\n00:00-07:00,1\n07:00-24:00,3\n",
+        "time,price\n2024-01-01T00:00Z/2024-01-01T07:00Z,1\n2024-01-01T07:00Z/2024-01-02T00:00Z,3\n",
+    ],
+)
+def test_steps_are_as_long_as_their_rows_say(command, text):
+    found = command("storage", text, *BATTERY, "--load", 1, "--json")
+    assert found.json["base_bill"] == 7 + 3 * 17
+
+
+def test_rows_that_end_before_the_next_starts_leave_a_gap(command):
+    text = "from,to,price\n" + "".join(
+        f"2024-01-0{day} 17:00,2024-01-0{day} 19:00,{day}\n" for day in (1, 2, 3)
+    )
+    assert "fill the gap" in command("storage", text, *BATTERY).err
+    assert "3 of 2 h" in command("storage", text, *BATTERY, "--skip-gaps").out
+
+
+@pytest.mark.parametrize("title", ["{h:02}:00 ({unit})", "Hour {n} [{unit}]"])
+def test_hours_across_keep_their_unit(joined, title):
+    def across(unit, value):
+        header = ",".join(title.format(h=h, n=h + 1, unit=unit) for h in range(24))
+        return f"Date,{header}\n" + "".join(f"2024-01-0{d}{f',{value}' * 24}\n" for d in (1, 2, 3))
+
+    found = joined(across("EUR/MWh", 100.5), across("Wh", 500.5), "--json")
+    assert found.json["base_bill"] == pytest.approx(72 * 0.1005 * 0.5005)
+
+
+def test_a_unit_in_a_column_counts_and_a_missing_one_is_noted(joined):
+    readings = lines("time,kWh", TWO_HOURS, [1, 1])
+    prices = lines("time,price,unit", TWO_HOURS, ["10,EUR/MWh", "50,EUR/MWh"])
+    assert joined(prices, readings, "--json").json["base_bill"] == pytest.approx(0.06)
+    prices = lines("time,SpotPriceEUR", TWO_HOURS, [10, 50])
+    assert "is taken to be per kWh" in joined(prices, readings).err
+
+
+@pytest.mark.parametrize(
+    ("header", "flag", "words"),
+    [
+        ("price (ct/kWh),load,peak (EUR/kW)", "--demand-charge-column", "hundredths"),
+        ("price (EUR/MWh),load,solar (W)", "--solar-column", "say which with --load-unit"),
+    ],
+)
+def test_units_that_disagree_are_refused(command, header, flag, words):
+    text = lines(f"time,{header}", TWO_HOURS, ["10,1,10", "30,1,10"])
+    found = command("storage", text, *BATTERY, "--column", 2, "--load-column", 3, flag, 4)
+    assert (found.code, words in found.err) == (2, True)
+
+
+def test_the_meter_file_takes_reading_flags_of_its_own(joined):
+    prices = lines("time,price", TWO_HOURS, [1, 10])
+    readings = lines("time,type,kW", TWO_HOURS * 2, ["in,2", "in,3", "out,7", "out,9"])
+    assert "inside --load-flags" in joined(prices, readings).err
+    found = joined(prices, readings, "--load-flags", "--where type=in", "--json")
+    assert found.json["base_bill"] == 32
+
+
+def test_prices_with_no_dates_cannot_be_joined_to_dated_readings(joined):
+    files = lines("time,price", ["00:00", "01:00"], [1, 2]), lines("time,kW", TWO_HOURS, [1, 1])
+    assert "the prices have times of day but no dates" in joined(*files).err
 
 
 def test_load_unit_leaves_solar_the_unit_that_it_names(command):

@@ -3,16 +3,13 @@
 import argparse
 import dataclasses
 import re
-import shlex
 from typing import NamedTuple
 
 import numpy as np
 
 from addsup._types import Floats, Integers
-from addsup.cli import _options
-from addsup.cli._commands._shared import open_table, reading_options
+from addsup.cli._commands._shared import open_table, reading_options, with_flags
 from addsup.cli._messages import listed, quoted
-from addsup.cli._read.account import Options
 from addsup.cli._read.amounts import read_amounts
 from addsup.cli._read.numbers import Numbers
 from addsup.cli._read.numerals import CURRENCY, Kind, is_money
@@ -49,7 +46,9 @@ def read_ledgers(args: argparse.Namespace) -> list[Ledger]:
         raise ValueError(f"give two files, BANK and LEDGER, and not {len(args.file)}")
     ledgers = []
     for side, path in enumerate(args.file):
-        options = _own_options(args, SIDES[side])
+        options = with_flags(
+            reading_options(args), getattr(args, f"{SIDES[side]}_flags"), f"--{SIDES[side]}-flags"
+        )
         try:
             ledgers.append(_read(args, side, open_table(args, [path], options)))
         except ValueError as error:
@@ -58,19 +57,6 @@ def read_ledgers(args: argparse.Namespace) -> list[Ledger]:
             raise ValueError(f"{path}: {error}") from error
     _check_currencies(ledgers)
     return ledgers
-
-
-def _own_options(args: argparse.Namespace, side: str) -> Options:
-    parser = argparse.ArgumentParser(f"--{side}-flags", add_help=False, allow_abbrev=False)
-    parser.usage = "%(prog)s 'READING FLAGS'"
-    _options.add_files(parser)
-    _options.add_total_rows(parser)
-    _options.add_sign(parser)
-    own = parser.parse_args(["-", *shlex.split(getattr(args, f"{side}_flags") or "")])
-    if own.json or own.output or own.file != ["-"]:
-        raise ValueError(f"--{side}-flags takes only flags about reading, such as --where")
-    given = {k: v for k, v in dataclasses.asdict(reading_options(own)).items() if v is not None}
-    return dataclasses.replace(reading_options(args), **given)
 
 
 def _read(args: argparse.Namespace, side: int, table: Table) -> Ledger:

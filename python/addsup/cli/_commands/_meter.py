@@ -1,16 +1,19 @@
 """Meter readings in a file of their own, joined to the prices on time."""
 
 import argparse
+import datetime
+import re
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from addsup._input.clock import HOUR
+from addsup._input.clock import DAY, HOUR
 from addsup._types import Floats, Integers, Mask
-from addsup.cli._commands._shared import open_table, side_options
-from addsup.cli._read.energy import Units, refuse_running_total
+from addsup.cli._commands._shared import open_table, side_options, with_flags
+from addsup.cli._read.energy import Units, check_running_total
 from addsup.cli._read.prices import meter_columns, with_time_down
-from addsup.cli._read.series import read_series
+from addsup.cli._read.series import Series, read_series
 from addsup.cli._read.table import Table
 from addsup.cli._read.times import Times, tells_time, time_columns
 
@@ -25,7 +28,7 @@ class Steps(NamedTuple):
 
 
 def read_meter(
-    args: argparse.Namespace, prices: Table, priced: Steps, units: Units
+    args: argparse.Namespace, prices: Table, priced: Series, units: Units
 ) -> tuple[Steps, dict[str, Floats]]:
     """Return the steps that both files cover, and the load and any solar as power in each."""
     if args.load is not None or args.hours is not None:
@@ -34,7 +37,8 @@ def read_meter(
     if priced.times is None:
         raise ValueError("--load-file is joined on time, but the prices have no time column")
     try:
-        table = with_time_down(open_table(args, [args.load_file], side_options(args)))
+        options = with_flags(side_options(args), args.load_flags, "--load-flags")
+        table = with_time_down(open_table(args, [args.load_file], options), "load")
         columns = _columns(table, args)
         time = time_columns(table, None, columns["load"])
         meter = read_series(table, columns["load"], time, args.skip_gaps, "reading")
@@ -43,22 +47,29 @@ def read_meter(
         powers = {}
         for name, column in sorted(columns.items()):  # the load sets the unit
             values = meter.values(table, column)
-            if args.load_unit is None:
-                refuse_running_total(table, column, values)
+            check_running_total(table, column, values, args.load_unit)
             powers[name] = units.metered(table, column, values, meter.hours, args.load_unit)
     except ValueError as error:
-        raise ValueError(f"in --load-file {args.load_file}: {error}") from error
-    clocks = priced.times, meter.times.shown_in(args.time_zone)
-    if clocks[0].zoned != clocks[1].zoned and args.time_zone is None:
-        zoned, bare = ("readings", "prices") if meter.times.zoned else ("prices", "readings")
+        advises = re.search(r"--(where|rows|sheet|separator|skip-rows|header-rows)\b", str(error))
+        hint = "; flags for this file go inside --load-flags '...'" if advises else ""
+        raise ValueError(f"in --load-file {args.load_file}: {error}{hint}") from error
+    note_idle_zone(args, prices, priced.times, meter.times)
+    if priced.times.zoned != meter.times.zoned and args.time_zone is None:
+        known, bare = ("readings", "prices") if meter.times.zoned else ("prices", "readings")
         raise ValueError(
-            f"the times of the {zoned} have a time zone and those of the {bare} have none; "
+            f"the times of the {known} have a time zone and those of the {bare} have none; "
             f"say by which clock the {bare} go, as with --time-zone Europe/Berlin"
         )
-    if not (clocks[0].zoned and clocks[1].zoned):
-        clocks = _on_the_wall(clocks[0]), _on_the_wall(clocks[1])
-    sides = _Spans.of(clocks[0].seconds, priced.hours), _Spans.of(clocks[1].seconds, meter.hours)
-    places, readings, starts, hours = _join(*sides)
+    zoned = priced.times.zoned and meter.times.zoned
+    # Where a file leaves its starts at a clock change open, the other file settles them.
+    joins = (
+        _Joined.of([_on_the_clock(x, args.time_zone, zoned) for x in pair], priced, meter)
+        for pair in product(*(filter(None, [x.times, x.other_times]) for x in (priced, meter)))
+    )
+    joined = min(joins, key=lambda join: sum(np.abs(join.excess(k)).sum() for k in (0, 1)))
+    clocks, sides, (places, readings), starts, hours = joined
+    if (joined.excess(1) > 0).any():
+        table.account.note("the prices repeat an hour and the readings do not, so one counts twice")
     # The site's clock is its meter's, unless that only keeps UTC.
     local = clocks[1].take(readings) if clocks[1].offsets.any() else clocks[0].take(places)
     cut = bool((starts != sides[0].starts[places]).any())
@@ -73,8 +84,16 @@ def read_meter(
     return steps, {name: power[readings] for name, power in powers.items()}
 
 
-def _on_the_wall(times: Times) -> Times:
-    return Times(times.seconds + times.offsets, False, 0 * times.offsets)
+def note_idle_zone(args: argparse.Namespace, table: Table, *files: Times | None) -> None:
+    """Say so if --time-zone has nothing to convert, since a zone may have been overlooked."""
+    if args.time_zone is not None and not any(times and times.zoned for times in files):
+        table.account.note("--time-zone changes nothing, since no stamp has a zone")
+
+
+def _on_the_clock(times: Times, zone: datetime.tzinfo | None, zoned: bool) -> Times:
+    """Return times on the clock that both files share: the wall's, unless both are `zoned`."""
+    times = times.shown_in(zone)
+    return times if zoned else Times(times.seconds + times.offsets, False, 0 * times.offsets)
 
 
 def _columns(table: Table, args: argparse.Namespace) -> dict[str, int]:
@@ -114,12 +133,40 @@ class _Spans(NamedTuple):
         return found
 
 
+class _Joined(NamedTuple):
+    """The overlaps of prices with readings. Each pair has the prices' part first."""
+
+    clocks: list[Times]
+    sides: list[_Spans]
+    places: tuple[Integers, Integers]
+    starts: Integers
+    hours: Floats
+
+    @classmethod
+    def of(cls, clocks: list[Times], *files: Series) -> "_Joined":
+        sides = [
+            _Spans.of(clock.seconds, 1.0 if file.hours is None else file.hours)
+            for clock, file in zip(clocks, files, strict=True)
+        ]
+        price, reading, starts, hours = _join(*sides)
+        return cls(clocks, sides, (price, reading), starts, hours)
+
+    def excess(self, side: int) -> Floats:
+        """Return the seconds for which each step of one side counts beyond its length."""
+        starts, ends, _ = self.sides[side]
+        counted = np.bincount(self.places[side], self.hours * HOUR, len(starts))
+        return np.asarray(np.rint(counted - (ends - starts)))
+
+
 def _join(prices: _Spans, meter: _Spans) -> tuple[Integers, Integers, Integers, Floats]:
     """Return each overlap of a price with a reading: the place of both, its start and its hours."""
     moments, again = np.append(prices.starts, meter.starts), np.append(prices.again, meter.again)
     pairs = np.stack([side.holding(moments, again) for side in (prices, meter)])
     price, reading = np.unique(pairs[:, pairs.min(0) >= 0], axis=1)
     if not len(price):
+        for noun, side in ("prices", prices), ("readings", meter):
+            if -DAY < side.starts[0] < DAY:
+                raise ValueError(f"the {noun} have times of day but no dates to be joined on")
         first, last = (
             [np.datetime64(int(side.starts[k]), "s") for side in (prices, meter)] for k in (0, -1)
         )

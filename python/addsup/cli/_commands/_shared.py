@@ -3,10 +3,12 @@
 import argparse
 import dataclasses
 import math
+import shlex
 from decimal import Decimal
 from fractions import Fraction
 from typing import Protocol
 
+from addsup.cli import _options
 from addsup.cli._outcome import Cell, Exit, Number, figure
 from addsup.cli._read.account import Account, Options
 from addsup.cli._read.files import read_table
@@ -38,6 +40,20 @@ def open_table(
 def side_options(args: argparse.Namespace) -> Options:
     """Return the options for a second file: the flags about FILE's layout are not about it."""
     return Options(encoding=args.encoding, decimal=args.decimal, pointed=args.pointed)
+
+
+def with_flags(options: Options, flags: str | None, name: str) -> Options:
+    """Return the options, overridden by the reading flags that the flag `name` holds in quotes."""
+    parser = argparse.ArgumentParser(name, add_help=False, allow_abbrev=False)
+    parser.usage = "%(prog)s 'READING FLAGS'"
+    _options.add_files(parser)
+    _options.add_total_rows(parser)
+    _options.add_sign(parser)
+    own = parser.parse_args(["-", *shlex.split(flags or "")])
+    if own.json or own.output or own.file != ["-"]:
+        raise ValueError(f"{name} takes only flags about reading, such as --where")
+    given = {k: v for k, v in dataclasses.asdict(reading_options(own)).items() if v is not None}
+    return dataclasses.replace(options, **given)
 
 
 def plain(value: Decimal) -> int | str:

@@ -12,10 +12,10 @@ import numpy as np
 import addsup
 from addsup._types import Floats, Foreign
 from addsup.cli import _options
-from addsup.cli._commands._meter import Steps, read_meter
+from addsup.cli._commands._meter import Steps, note_idle_zone, read_meter
 from addsup.cli._commands._shared import money, open_table, proof
 from addsup.cli._outcome import Cell, Exit, Figure, Outcome, bare, figure
-from addsup.cli._read.energy import LOAD_UNITS, Units, refuse_running_total
+from addsup.cli._read.energy import LOAD_UNITS, Units, check_running_total
 from addsup.cli._read.numerals import Style
 from addsup.cli._read.prices import price_column, with_time_down
 from addsup.cli._read.series import Series, read_series
@@ -79,6 +79,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         either(_flag(name), type=_options.real, metavar="X", help=meaning)
         either(_flag(name) + "-column", metavar="COLUMN", help="the same, step by step")
     add("--load-file", metavar="FILE", help="the load and any --solar-column, joined on time")
+    add("--load-flags", metavar="FLAGS", help="reading flags for that file, in quotes: '--sheet 2'")
     add("--load-unit", choices=LOAD_UNITS, help="whether they are power, or energy in each step")
     either = parser.add_mutually_exclusive_group().add_argument
     either("--demand-period", choices=[*_PERIODS, "all"], help="of --demand-charge (default month)")
@@ -140,7 +141,11 @@ def _read_site(
     steps = Steps(np.arange(len(series.order)), times, hours)
     given: dict[str, Foreign] = {}
     if args.load_file is not None:
-        steps, given = read_meter(args, table, steps, units)
+        steps, given = read_meter(args, table, series, units)
+    elif args.load_flags is not None:
+        raise ValueError("--load-flags is for --load-file")
+    else:
+        note_idle_zone(args, table, times)
     columns = {
         name: table.column(wanted, f"{_flag(name)}-column")
         for name in (*_METERED, *_LIMITS, "target", "demand_charge", *_PRICES)
@@ -150,8 +155,8 @@ def _read_site(
         raise ValueError("--load-unit is for --load-file, --load-column or --solar-column")
     for name, column in (columns | {"price": price}).items():
         values = series.values(table, column)
-        if name in ("load", "solar") and args.load_unit is None:
-            refuse_running_total(table, column, values)
+        if name in ("load", "solar"):
+            check_running_total(table, column, values, args.load_unit)
         if name in _METERED:
             unit = None if name == "inflow" else args.load_unit
             values = units.metered(table, column, values, hours, unit)
@@ -250,7 +255,7 @@ def _verdict(
 
 def run(args: argparse.Namespace) -> Outcome:
     """Schedule the store."""
-    table = with_time_down(open_table(args))
+    table = with_time_down(open_table(args), "price")
     price = price_column(table, args.column)
     time = time_columns(table, args.time_column, price)
     series = read_series(table, price, time, args.skip_gaps)

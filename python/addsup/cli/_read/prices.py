@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from addsup.cli._read.energy import units_in
 from addsup.cli._read.grid import Grid
 from addsup.cli._read.layout import Layout
 from addsup.cli._read.numerals import CURRENCY, Kind, strip
@@ -15,13 +16,14 @@ from addsup.cli._read.words import fold, has_word
 _PRICE = r"\w*pr(?:ices?|eise?|ix|ecio|ezzo|eço|ijs|is)|cena|hinta|"
 _PRICE += r"lb?mp|rrp|pun|spp|tariffs?|rates?|spot"
 _COINS = r"\b(?i:p|c|ct|cents?|pence|øre|öre|eur|usd|gbp)"
-_PER_ENERGY = rf"(?:{CURRENCY}|{_COINS})[ _/]*(?:per[ _])?(?i:[kM]Wh)"
+_PER_ENERGY = rf"(?:{CURRENCY}|{_COINS})[ _/]*(?:per[ _])?(?i:[kM]Wh)|(?i:per[ _](?:kilo|mega)watt)"
 _METER = (
-    r"[kmg]?whr?|[kmg]w|consumption|consumed|usage|load|demand|\w*verbrauch|consommation|consumo|"
+    r"[kmg]?whr?|[kmg]w|(?:kilo|mega)?watts?|consumption|consumed|usage|load|demand|\w*verbrauch|consommation|consumo|"
     r"verbruik|meter|readings?|generation|production|solar|pv|volume|(?<=[(\[])w|"
     r"zähler\w*|meterstand\w*|\w*leistung|puissance|potencia|f[oö]rbru[gk]\w*|kulutus|zużycie"
 )
 _STEP = re.compile(r"(?:.*?\b)??(?:h|he|hr|hour|hora|ora|period|sp)? ?(\d{1,3})[abh]?(?: ?- ?\d+)?")
+_BRACKETS = re.compile(r"[(\[][^)\]]*[^\W\d]{2}[^)\]]*[)\]]|[(\[][wW][)\]]")
 _STEPS_A_DAY = (23, 24, 25, 26, 46, 48, 50, 92, 96, 100, 288)
 
 
@@ -61,8 +63,11 @@ def price_column(table: Table, wanted: str | None) -> int:
     )
 
 
-def with_time_down(table: Table) -> Table:
-    """Return the table with one row a step, turning it if its hours run across."""
+def with_time_down(table: Table, noun: str) -> Table:
+    """Return the table with one row a step, turning it if its hours run across.
+
+    The `noun` then names its figures, with any unit that the headers of the hours had.
+    """
     steps = _steps_across(table)
     if not steps:
         return table
@@ -72,8 +77,9 @@ def with_time_down(table: Table) -> Table:
     clock = ":" in next(iter(steps.values()))
     counter = "time" if clock else "hour" if len(steps) < 30 else "period"
     cell, lines = table.grid.raw, table.rows.tolist()
+    unit = _unit_of_steps(table.names[next(iter(steps))])
     if dated:  # one row a day; a short day leaves its last steps, or the doubled one, blank
-        rows = [[*(table.names[c] for c in labels), counter, "price"]]
+        rows = [[*(table.names[c] for c in labels), counter, noun + unit]]
         for row in lines:
             last = max((c for c in steps if strip(cell(row, c))), default=-1)
             rows += (
@@ -84,7 +90,7 @@ def with_time_down(table: Table) -> Table:
     else:  # one row a series
         names = [" ".join(strip(cell(row, c)) for c in labels) or f"row {row + 1}" for row in lines]
         rows = [
-            [counter, *names],
+            [counter, *(name + unit for name in names)],
             *([step, *(cell(row, c) for row in lines)] for c, step in steps.items()),
         ]
     grid = Grid.of_rows(rows)
@@ -93,10 +99,18 @@ def with_time_down(table: Table) -> Table:
     return Table(grid, Layout([0], grid.filled[1:]), table.options, table.account)
 
 
+def _unit_of_steps(name: str) -> str:
+    words = re.sub(r"\d\d?:\d\d\S*", "", name)
+    named = (word.strip("()[]") for word in [*_BRACKETS.findall(words), *words.split()])
+    return next((f" ({word})" for word in named if units_in(word)), "")
+
+
 def _steps_across(table: Table) -> dict[int, str]:
     """Return the columns that are named by the steps of a day, each with its step."""
     names = {
-        c: fold(table.grid.text(table.header[-1], c)) for c in range(table.width) if table.header
+        c: _BRACKETS.sub("", fold(table.grid.text(table.header[-1], c))).strip()
+        for c in range(table.width)
+        if table.header
     }
     steps = {c: name for c, name in names.items() if re.match(r"\d\d?:\d\d", name)}
     if not steps:

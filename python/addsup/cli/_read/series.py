@@ -1,5 +1,6 @@
 """The rows of a price export as an unbroken series: clock changes, unpublished rows and gaps."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from addsup.cli._messages import listed, quoted, rows_phrase
 from addsup.cli._read.claims import leave_out_closing_total, leave_out_statistics
 from addsup.cli._read.files import where_flag
 from addsup.cli._read.table import Table
-from addsup.cli._read.times import TimeColumns, Times, leave_out_summary, marks_ends, read_times
+from addsup.cli._read.times import TimeColumns, Times, leave_out_summary, read_times, stated_length
 
 # A new step length must last this many steps to count as one, and not as a run of gaps.
 _STEADY = 24
@@ -23,6 +24,9 @@ class Series(NamedTuple):
     order: NDArray[np.int64]
     hours: NDArray[np.float64] | None
     times: Times | None
+    # A step that ends as clocks change may be stamped by the old time or by the new. `times` are
+    # the starts by the old; these are by the new, if the stamps leave that open.
+    other_times: Times | None = None
 
     def values(self, table: Table, column: int) -> NDArray[np.float64]:
         """Return a column in time order, as the floats nearest to its decimals."""
@@ -60,21 +64,29 @@ def read_series(
     if not skip_gaps:
         table.refuse(~present, price, f"leaves a gap in the {noun}s; fill it in, {_SKIP}")
         _refuse_empty_lines(table)
-    order, hours = np.arange(len(present)), None
+    order, hours, other = np.arange(len(present)), None, None
     if times is not None and len(present) > 1:
         order = _time_order(table, times)
         times = times.take(order)
-        lengths = _step_lengths(table, order, times, skip_gaps)
-        if marks_ends(table, time):
+        lengths = _step_lengths(table, order, times, time, skip_gaps)
+        if times.are_ends:
             name = quoted(table.names[time.stamp[-1]])
             table.account.note(f"{name} is read as the end of each step")
             lengths = np.append(lengths[0], lengths[:-1])
-            times = times._replace(seconds=times.seconds - lengths)
+            times, other = _starts(times, lengths)
         hours = lengths[present[order]] / HOUR
     table.leave_out(~present, f"no {noun}")
     kept = present[order]
     order = (np.cumsum(present) - 1)[order[kept]]
-    return Series(order, hours, None if times is None else times.take(kept))
+    return Series(order, hours, times and times.take(kept), other and other.take(kept))
+
+
+def _starts(ends: Times, lengths: NDArray[np.int64]) -> tuple[Times, Times | None]:
+    starts = ends._replace(seconds=ends.seconds - lengths, are_ends=False)
+    shifts = np.append(0, np.diff(ends.seconds) - lengths[1:])
+    for k in np.flatnonzero(shifts).tolist():
+        shifts[k] *= not ends.zoned and is_change(ends.seconds[k], shifts[k])
+    return starts, starts._replace(seconds=starts.seconds - shifts) if shifts.any() else None
 
 
 def _refuse_empty_lines(table: Table) -> None:
@@ -104,8 +116,8 @@ def _best_reading(table: Table, time: TimeColumns) -> Times:
         & (np.diff(seconds, prepend=0) < -DAY // 2)
     )
     return (
-        best._replace(seconds=best.seconds + DAY * late)
-        if late.sum() == (seconds % DAY == 0).sum()
+        best._replace(seconds=best.seconds + DAY * late, are_ends=True)
+        if 0 < late.sum() == (seconds % DAY == 0).sum()
         else best
     )
 
@@ -158,7 +170,7 @@ def _time_order(table: Table, times: Times) -> NDArray[np.int64]:
 
 
 def _step_lengths(
-    table: Table, order: NDArray[np.int64], times: Times, skip_gaps: bool
+    table: Table, order: NDArray[np.int64], times: Times, time: TimeColumns, skip_gaps: bool
 ) -> NDArray[np.int64]:
     """Return each step's length in seconds, checking that each starts where the last ended."""
     rows, steps = table.rows[order], np.diff(times.seconds)
@@ -173,8 +185,11 @@ def _step_lengths(
     if len(steady):
         latest = np.searchsorted(steady, np.arange(len(steps)), side="right") - 1
         usual = steps[steady[np.maximum(latest, 0)]]
+    usual = np.append(usual, usual[-1])
+    if not times.are_ends:
+        _take_stated_lengths(usual, rows, times, stated_length(table, time, times.zoned))
     gaps = []
-    for k in np.flatnonzero(steps != usual).tolist():
+    for k in np.flatnonzero(steps != usual[:-1]).tolist():
         shift, after = int(steps[k] - usual[k]), int(times.seconds[k + 1])
         where = f"row {rows[k + 1] + 1}"
         if not times.zoned and is_change(after, shift):
@@ -202,4 +217,27 @@ def _step_lengths(
             gaps.append(int(rows[k + 1]))
     if gaps:
         table.account.note(f"joined the gap in time before {rows_phrase(sorted(gaps))}")
-    return np.append(usual, usual[-1])
+    return usual
+
+
+def _take_stated_lengths(
+    lengths: NDArray[np.int64],
+    rows: NDArray[np.int64],
+    times: Times,
+    stated: Callable[[int], int | None],
+) -> None:
+    """Put in the lengths that the rows state, if they differ where the starts leave a doubt."""
+
+    def length(k: int) -> int:
+        usual, given = int(lengths[k]), stated(int(rows[k]))
+        wall = int(times.seconds[k] + times.offsets[k])
+        # Across a clock change, the stamps are an hour more or less apart than the step is long.
+        changes = given and any(
+            (given - usual - shift) % DAY == 0 and is_change(wall + given % DAY, shift)
+            for shift in (HOUR, -HOUR)
+        )
+        return usual if given is None or changes else given
+
+    doubtful = [*np.flatnonzero(np.diff(times.seconds) != lengths[:-1]).tolist(), len(rows) - 1]
+    if any(length(k) != lengths[k] for k in doubtful):
+        lengths[:] = [length(k) for k in range(len(rows))]

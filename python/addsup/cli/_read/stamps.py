@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from addsup._input.clock import HOUR
+from addsup._input.clock import DAY, HOUR
 from addsup.cli._read.numerals import strip
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -22,6 +22,10 @@ _COMPACT = re.compile(
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
 _DOTTED = re.compile(r"(?<=\d\d )(\d{1,2})[.h](\d\d)(?!\d)")
+_NAMED_ZONE = re.compile(
+    r"\(?(?<![a-z])(?:utc|gmt)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?(?![\w/:]| ?[-+]\d)(?:\)| \(.*\))?"
+)
+_RANGE = re.compile(r"(?<=\d\d:\d\d)\S*?(?: ?[ap]m)? ?(?:[-–/]|to|bis) ?(?=\d)")
 _EPOCH = datetime.date(1970, 1, 1)
 
 
@@ -29,6 +33,8 @@ def stamp_of(text: str) -> re.Match[str]:
     """Take a stamp apart: the date's parts `a`, `b` and `c`, `hour` and so on may each be None."""
     text = strip(text).lower().replace("\u202f", " ")
     text = _DOTTED.sub(r"\1:\2", _WEEKDAY.sub("", text))
+    if "utc" in text or "gmt" in text:
+        text = _NAMED_ZONE.sub(_as_offset, text)
     if compact := _COMPACT.match(text):
         year, month, day, hour, minute = compact.groups()
         clock = f" {hour}:{minute or '00'}" if hour else ""
@@ -38,13 +44,37 @@ def stamp_of(text: str) -> re.Match[str]:
     return match
 
 
+def _as_offset(zone: re.Match[str]) -> str:
+    return f"{zone[1] or '+'}{int(zone[2] or 0):02}:{zone[3] or '00'}"
+
+
+def offset_named(name: str) -> int | None:
+    """Return the seconds ahead of UTC that a lower-case name such as "time (utc+1)" states."""
+    zone = _NAMED_ZONE.search(name.replace("_", " "))
+    return None if zone is None else _offset(_as_offset(zone))
+
+
+def end_of_range(text: str, zoned: bool) -> str:
+    """Return the second stamp of a text such as "06:00 - 12:00", or nothing."""
+    parts = re.split(r" [-–] |/", text) if zoned else _RANGE.split(text.lower(), maxsplit=1)
+    return parts[1] if len(parts) == 2 else ""
+
+
+def seconds_between(start: re.Match[str], end: re.Match[str]) -> int:
+    """Return by how much the clock advances. Without two dates, that is at most a day."""
+    span = _clock(end) - _clock(start)
+    dates = days_of([start, end]) if start["a"] and end["a"] else ()
+    spans = [int(days * DAY + span) for days in (b - a for a, b in dates) if days * DAY + span > 0]
+    return min(spans, default=span % DAY or DAY)
+
+
 def clocks_of(stamps: list[re.Match[str]]) -> tuple[NDArray[np.int64], NDArray[np.int64], bool]:
     """Return the seconds since midnight less any offset, the offsets, and whether all have one."""
     # In 00:00-00:15 the end of the step looks like a zone, but a zone does not keep changing.
     western = {zone for stamp in stamps if (zone := stamp["zone"] or "").startswith("-")}
     ranges = len(western) > min(len(stamps) - 1, 2)
     zoned = not ranges and all(stamp["zone"] for stamp in stamps)
-    offsets = np.array([0 if ranges else _offset(stamp) for stamp in stamps])
+    offsets = np.array([0 if ranges else _offset(stamp["zone"]) for stamp in stamps])
     return np.array([_clock(stamp) for stamp in stamps]) - offsets, offsets, zoned
 
 
@@ -55,8 +85,8 @@ def _clock(stamp: re.Match[str]) -> int:
     return HOUR * hour + 60 * minute + second
 
 
-def _offset(stamp: re.Match[str]) -> int:
-    if not (zone := stamp["zone"]) or zone == "z":
+def _offset(zone: str | None) -> int:
+    if not zone or zone == "z":
         return 0
     return int(zone[:3]) * HOUR + 60 * int(zone[0] + (zone[3:].lstrip(":") or "0"))
 

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,24 @@ from numpy.typing import NDArray
 
 from addsup._input.clock import DAY, HOUR, Clock, is_change
 from addsup.cli._read.numerals import Kind, strip
-from addsup.cli._read.stamps import clocks_of, days_of, stamp_of
+from addsup.cli._read.stamps import (
+    clocks_of,
+    days_of,
+    end_of_range,
+    offset_named,
+    seconds_between,
+    stamp_of,
+)
 from addsup.cli._read.table import Table
-from addsup.cli._read.words import fold
+from addsup.cli._read.words import fold, has_word
 
 _TIME_NAME = r".*\b(?:date|datum|data|fecha|time|timestamp|datetime|zeit|epoch|ts)\b.*|day"
 _CALENDAR = ("year|jahr|année|año", "month|monat|mois|mes", "day|tag|jour|día")
 _HOUR_NAME = r"(?:delivery |trading )?(?:hours?(?: ending| of day)?|he|stunde|heure|hora|uur|ora)"
 _PERIOD_NAME = r"(?:settlement |delivery |trading )?(?:period[eo]?|interval|quarter|sp|isp|ptu|mtu)"
 _MINUTE_NAME = "minutes?|min"
+_END = r"bis|to|until|end(?:ing|e|time|date|e?zeit\w*|datum)?|fine?|eind\w*|slutt?(?:tid\w*)?"
+_START = r"von|from|van|start\w*|begin\w*|début|inicio|inizio"
 _SERIAL = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?|\d{9,10}|\d{12,13}")
 _SERIAL_EPOCH = 25_569  # 1970-01-01 as spreadsheets count days
 _PERIODS_A_DAY = (24, 48, 96, 288)
@@ -31,10 +41,11 @@ class Times(NamedTuple):
     seconds: NDArray[np.int64]
     zoned: bool
     offsets: NDArray[np.int64]  # what to add to them for the time that the stamps show
+    are_ends: bool = False  # they mark the ends of their steps
 
     def take(self, rows: NDArray[np.int64] | NDArray[np.bool_]) -> "Times":
         """Return the times of these rows."""
-        return Times(self.seconds[rows], self.zoned, self.offsets[rows])
+        return self._replace(seconds=self.seconds[rows], offsets=self.offsets[rows])
 
     @property
     def wall(self) -> NDArray[np.datetime64]:
@@ -129,15 +140,40 @@ def tells_time(table: Table, column: int) -> bool:
 
 
 def _is_end(table: Table, column: int) -> bool:
-    return _is_named(table, column, r".*\b(?:bis|end|ending|ende|to|until|fin)\b.*")
+    return has_word(_END, table.names[column])
 
 
-def marks_ends(table: Table, columns: TimeColumns) -> bool:
+def _marks_ends(table: Table, columns: TimeColumns) -> bool:
     """Tell stamps that are named as the ends of their steps, and not as ranges."""
     if not columns.stamp or columns.counters:
         return False
-    ranges = _is_named(table, columns.stamp[-1], r".*\b(?:von|from|start|begin\w*|de|du|van)\b.*")
-    return _is_end(table, columns.stamp[-1]) and not ranges
+    return _is_end(table, columns.stamp[-1]) and not has_word(
+        _START, table.names[columns.stamp[-1]]
+    )
+
+
+def stated_length(table: Table, columns: TimeColumns, zoned: bool) -> Callable[[int], int | None]:
+    """Return what gives the seconds of a row's step, where the row says when it ends too."""
+    cell, rows = table.grid.text, table.rows
+    ends = [
+        c
+        for c in range(table.width)
+        if c not in columns.all and _is_end(table, c) and cell(rows[0], c) != cell(rows[-1], c)
+    ]
+    ends = [c for c in ends if _sample(table, c)["hour"]]
+
+    def length(row: int) -> int | None:
+        if not columns.stamp or columns.counters:
+            return None
+        start = stamp_of(text := " ".join(cell(row, c) for c in columns.stamp))
+        end = stamp_of(cell(row, ends[0]) if ends else end_of_range(text, zoned))
+        if not (start["hour"] and end["hour"]):
+            return None
+        # 05:59 is an inclusive way to write 06:00.
+        seconds = seconds_between(start, end)
+        return seconds + (-seconds % 300 if -seconds % 300 <= 60 else 0)
+
+    return length
 
 
 def _sample(table: Table, column: int) -> re.Match[str]:
@@ -165,6 +201,26 @@ def leave_out_summary(table: Table, columns: TimeColumns) -> None:
 
 def read_times(table: Table, columns: TimeColumns) -> list[Times]:
     """Return each reading of the stamps that makes sense: 01/02/2024 has two."""
+    ends = _marks_ends(table, columns)
+    offset = offset_named(name := fold(table.names[columns.all[0]]))
+    readings = []
+    for times in _as_written(table, columns):
+        # British files say GMT all the year round.
+        is_local = offset == 0 and "utc" not in name and _changes_clock(times)
+        if offset is not None and not (times.zoned or is_local):
+            shift = offset - times.offsets
+            times = Times(times.seconds - shift, True, times.offsets + shift, times.are_ends)
+        readings.append(times._replace(are_ends=ends or times.are_ends))
+    return readings
+
+
+def _changes_clock(times: Times) -> bool:
+    steps = np.diff(times.seconds)
+    shifts = steps - int(np.median(steps)) if len(steps) else steps
+    return any(is_change(times.seconds[k + 1], shifts[k]) for k in np.flatnonzero(shifts).tolist())
+
+
+def _as_written(table: Table, columns: TimeColumns) -> list[Times]:
     first = columns.all[0]
     if columns.stamp and _is_serial(table, first):
         values = table.complete(first).floats()
@@ -182,16 +238,16 @@ def read_times(table: Table, columns: TimeColumns) -> list[Times]:
     if columns.counters:
         clock, step = _counted(table, columns.counters)
         offsets, zoned = np.zeros_like(clock), False
-    zoned = zoned or "utc" in fold(table.names[first])
+    ends = not columns.counters and any(stamp["hour"] == "24" for stamp in stamps)
     if not dated:
         passed = np.cumsum(np.diff(clock, prepend=0) < -DAY // 2)
-        return [Times(clock + DAY * passed, zoned, offsets)]
+        return [Times(clock + DAY * passed, zoned, offsets, ends)]
     readings = list(days_of(stamps))
     valid = [days.astype(np.int64) * DAY for days in readings if not np.isnan(days).any()]
     if not valid:
         table.refuse(min(map(np.isnan, readings), key=np.count_nonzero), first, _NO_TIME)
     return [
-        Times(day + (_on_the_wall(day, clock, step) if step else clock), zoned, offsets)
+        Times(day + (_on_the_wall(day, clock, step) if step else clock), zoned, offsets, ends)
         for day in valid
     ]
 
