@@ -5,9 +5,12 @@ import datetime
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 import xarray as xr
 
+import addsup
 from addsup import schedule_storage
 from addsup._input.clock import Clock
 
@@ -141,3 +144,40 @@ def test_times_in_a_side_coordinate_tell_which_axis_has_the_steps():
     price = xr.DataArray([[10, 10], [50, 90]], {"at": ("step", times)}, ("step", "case"))
     for x in price, price.T:
         assert schedule_storage(x, 10, 1).profit.tolist() == [10, 20]
+
+
+ZONED = {"pandas": pd.Series, "polars": pl.Series, "arrow": pa.array}
+
+
+@pytest.mark.parametrize("column", ZONED.values(), ids=ZONED)
+def test_keys_keep_their_time_zone(column):
+    days = pd.DatetimeIndex(["2024-03-02", "2024-03-01", None, "2024-03-02"], tz="Europe/Berlin")
+    keys, sums = addsup.group_sum([1, 2, 4, 8], column(days))
+    assert [key.isoformat() for key in keys[:2]] == [days[1].isoformat(), days[0].isoformat()]
+    assert sums.tolist() == [2, 9, 4]
+    table = addsup.round_table(np.ones((2, 2)), row_groups=column(days[:2]))
+    assert [key.day for key in table.group_totals] == [2, 1]
+
+
+@pytest.mark.parametrize("column", ZONED.values(), ids=ZONED)
+def test_both_passes_of_a_repeated_hour_are_keys_of_their_own(column):
+    hours = pd.date_range("2024-10-27 01:00", periods=4, freq="h", tz="Europe/Berlin")
+    table = addsup.round_table(np.ones((4, 2)), row_groups=column(hours))
+    assert [key.isoformat() for key in table.group_totals] == [x.isoformat() for x in hours]
+    assert addsup.rolling([1, 2, 4, 8], "2h", times=column(hours)).tolist() == [1, 3, 6, 12]
+
+
+def test_dates_as_text_are_times_for_a_window_but_only_labels_for_a_store():
+    days = ["2024-01-01", "2024-01-02", "2024-01-04"]
+    assert addsup.rolling([1, 2, 4], "2D", times=days).tolist() == [1, 3, 4]
+    assert addsup.rolling(pd.Series([1, 2, 4], days), "2D").tolist() == [1, 3, 4]
+    assert hours_of(pd.Index(days[:1] * 3)) == 1
+
+
+def test_a_window_does_not_mix_the_series_of_a_multiindex():
+    days = pd.to_datetime(["2024-01-01"] * 2 + ["2024-01-02"] * 2)
+    sales = pd.Series([1, 100, 2, 200], pd.MultiIndex.from_arrays([list("abab"), days]))
+    with pytest.raises(ValueError, match="other keys beside its times"):
+        addsup.rolling(sales, "2D")
+    assert addsup.rolling(sales.loc[["a"]], "2D").tolist() == [1, 3]
+    assert addsup.rolling(sales, "2D", times=days).tolist() == [1, 101, 103, 303]

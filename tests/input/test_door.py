@@ -244,3 +244,9 @@ def test_no_frame_library_is_imported_for_plain_input():
         "assert not {'narwhals', 'pandas', 'numpy.ma', 'zoneinfo'} & set(sys.modules) - before"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_a_column_of_text_is_named(frame):
+    with pytest.raises(TypeError, match="column 'shop' holds str; select the columns of numbers"):
+        addsup.round_table(frame({"shop": [None, "a"], "sales": [1.0, 2.0]}))

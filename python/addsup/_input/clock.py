@@ -73,6 +73,17 @@ def is_change(seconds: int, shift: int) -> bool:
     return any(by == shift and early <= at <= late for k in probes for at, by in _changes(k))
 
 
+def in_zone(times: Array, zone: datetime.tzinfo) -> list[datetime.datetime | None]:
+    """Return UTC times as the datetimes of a zone, with None for NaT."""
+    utc = times.astype("M8[us]").tolist()
+    local = (time and time.replace(tzinfo=datetime.UTC).astimezone(zone) for time in utc)
+    # Within one zone, Python takes the two passes of a repeated hour for equal.
+    return [
+        time.replace(tzinfo=datetime.timezone(time.utcoffset())) if time and time.fold else time
+        for time in local
+    ]
+
+
 class Clock(NamedTuple):
     """The time of each row: datetime64, in UTC if there is a zone, or timedelta64."""
 
@@ -88,6 +99,13 @@ class Clock(NamedTuple):
         if isinstance(keys, np.ndarray) and keys.dtype.kind in "mM":
             return cls(keys)
         return None if keys is None else _of_objects(list(keys))
+
+    @classmethod
+    def of_dates(cls, keys: Foreign) -> Clock | None:
+        """Read texts such as 2024-01-31. `of` does not, since they may label hourly steps."""
+        with suppress(TypeError, ValueError):
+            return cls(np.array(list(map(datetime.date.fromisoformat, keys)), "M8[D]"))
+        return None
 
     def step_hours(self) -> Floats:
         """Return the hours from each time to the next: a single number if all are the same."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import decimal
 import math
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ import numpy as np
 
 from addsup._arrays import largest, native
 from addsup._core import amounts as core
+from addsup._input.clock import in_zone
 from addsup._input.labels import NO_LABELS, Labels
 from addsup._types import Array, Floats, Integers, Mask
 
@@ -22,7 +24,7 @@ _UNROUNDED = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decim
 class Data(NamedTuple):
     """Values in a NumPy array, with all that the array alone would lose.
 
-    With `places` or `categories`, `values` only stands for the data, and `plain` spells it out.
+    With `places`, `categories` or `zone`, `values` only stands for the data; see `plain`.
     Under a null stands any value of the type. Floats may also mark what is missing by NaN.
     """
 
@@ -33,6 +35,7 @@ class Data(NamedTuple):
     places: int | None = None  # values are int64 counts of this decimal place
     categories: Array | None = None  # values are positions in these keys, which ascend
     printed: Array | None = None  # values, if narrow floats among them had widened as they print
+    zone: datetime.tzinfo | None = None  # values are times in UTC, and show in this zone
 
     def plain(self) -> Data:
         """Return the data with values that mean themselves."""
@@ -41,6 +44,8 @@ class Data(NamedTuple):
             return self._replace(values=values, places=None)
         if self.categories is not None:
             return self._replace(values=self.categories[self.values], categories=None)
+        if self.zone is not None:
+            return self._replace(values=objects(in_zone(self.values, self.zone)), zone=None)
         return self
 
     def as_printed(self) -> Data:
@@ -154,12 +159,20 @@ def _common(arrays: list[Array]) -> Array:
     )
 
 
+def _no_numbers(values: Array) -> str | None:
+    """Name the type of a column that plainly has no numbers. Objects get a full check later."""
+    if values.dtype.kind != "O":
+        return None if values.dtype.kind in "biufc" else str(values.dtype.type.__name__)
+    others = (x for x in values[:100] if isinstance(x, str | datetime.date))
+    return next((type(x).__name__ for x in others), None)
+
+
 def from_columns(columns: list[Data], rows: int, labels: Labels, name: str) -> Data:
     """Join the columns of a data frame, each of which must hold numbers."""
     for title, column in zip(labels.axis(1).keys, columns, strict=True):
         values = column.values
-        if values.dtype.kind not in "biufcO" or values.ndim != 1:
-            found = values.dtype.type.__name__ if values.ndim == 1 else "lists"
+        found = "lists" if values.ndim != 1 else _no_numbers(values)
+        if found is not None:
             raise TypeError(
                 f"{name} must hold real numbers, but its column {title!r} holds {found}; "
                 "select the columns of numbers"

@@ -43,8 +43,8 @@ def is_frame_library(x: object) -> bool:
     own = from_pandas.is_pandas(x) or from_xarray.is_xarray(x)
     if not own and any(hasattr(type(x), sign) for sign in _FRAME_SIGNS):
         return True
-    # These two had no such sign before polars 1.3 and pyarrow 16.
-    return is_instance(x, "polars", "Series") or is_instance(x, "pyarrow", "ChunkedArray")
+    # It had no such sign before polars 1.3.
+    return is_instance(x, "polars", "Series")
 
 
 def is_container(x: object) -> bool:
@@ -143,15 +143,6 @@ def columns_of(x: Foreign, name: str) -> dict[Hashable, object] | None:
     if columns is not None and len(dict(columns)) < len(columns):
         raise ValueError(f"{name} has two columns of one name")
     return None if columns is None else dict(columns)
-
-
-def zoned_times(x: Foreign, name: str) -> list[object] | None:
-    """Return a polars or Arrow column of times with its zone, which `read_keys` would drop."""
-    if not is_frame_library(x):
-        return None
-    from addsup._input import from_frames
-
-    return from_frames.zoned_times(from_frames.opened(x, name), name)
 
 
 def _read_array(x: Array, name: str) -> Data:

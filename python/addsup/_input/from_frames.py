@@ -22,8 +22,6 @@ def opened(x: Foreign, name: str) -> Foreign:
     """Return a polars Series or DataFrame, or an Arrow array, chunked array or table."""
     if is_instance(x, "polars", "Series") or is_instance(x, "polars", "DataFrame"):
         return x
-    if is_instance(x, "pyarrow", "ChunkedArray"):
-        return x
     if not hasattr(x, "__arrow_c_stream__") and not hasattr(x, "__arrow_c_array__"):
         raise TypeError(f"{name} is a {type_name(x)}, which holds no data yet; collect it first")
     try:
@@ -76,6 +74,8 @@ def read_key_column(x: object, name: str) -> Data:
     """Read a column of keys. The library numbers texts and categories, the missing ones last."""
     series = _series(x, name)
     if series.dtype not in (nw.String, nw.Categorical, nw.Enum):
+        if getattr(series.dtype, "time_zone", None):
+            return _zoned(series, name)
         if not series.dtype.is_nested():
             return _read(series, name).plain()
         items = series.to_list()
@@ -95,18 +95,22 @@ def read_key_column(x: object, name: str) -> Data:
     return Data(codes, nulls, categories=objects(keys if nulls is None else [*keys, None]))
 
 
+def _zoned(series: Foreign, name: str) -> Data:
+    """Times finer than Python's stay in UTC, since a datetime would round them."""
+    data, known = _read(series, name), series.drop_nulls()
+    if not len(known) or not _are_coarse(data.values):
+        return data
+    return data._replace(zone=known.head(1).to_list()[0].tzinfo)
+
+
+def _are_coarse(times: Array) -> bool:
+    return bool((np.isnat(times) | (times.astype(f"{times.dtype.kind}8[us]") == times)).all())
+
+
 def times_as_objects(times: Array) -> list[object]:
     """Return NumPy times as the libraries show them, but for those that this would round."""
     coarse = times if times.dtype.name.endswith("[D]") else times.astype(f"{times.dtype.kind}8[us]")
-    return list(coarse.tolist() if (np.isnat(times) | (coarse == times)).all() else times)
-
-
-def zoned_times(x: Foreign, name: str) -> list[object] | None:
-    """Return the times of a column that has a time zone, or else None."""
-    if columns_of(x) is not None:
-        return None
-    series = _series(x, name)
-    return list(series.to_list()) if getattr(series.dtype, "time_zone", None) else None
+    return list(coarse.tolist() if _are_coarse(times) else times)
 
 
 def _series(x: Foreign, name: str) -> Foreign:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from addsup._input import door, from_pandas, from_xarray
+from addsup._input.clock import Clock
 from addsup._input.data import Data, objects
 from addsup._input.labels import NO_LABELS, Labels, keyed
 from addsup._input.pairing import find
@@ -43,6 +44,12 @@ class Keys(NamedTuple):
         if not self.is_tuple:
             return lists[0]
         return list(zip(*lists, strict=True)) if lists else [()] * self.size
+
+    def clock(self) -> Clock | None:
+        """Return the keys as times, or None if they are not."""
+        if not self.is_tuple and (column := self.columns[0]).zone is not None:
+            return Clock(column.values, column.zone)
+        return Clock.of(keys := self.array()) or Clock.of_dates(keys)
 
     def are_labels_of(self, labels: Labels) -> bool:
         """Tell whether these keys refer to rows by the labels, and not by position."""

@@ -11,7 +11,6 @@ import numpy as np
 from addsup._core import storage as core
 from addsup._input import Axis, Data, Labels, as_floats, as_real, read, read_keys
 from addsup._input.clock import Clock
-from addsup._input.door import zoned_times
 from addsup._input.pairing import Alignment
 from addsup._optional import is_instance
 from addsup._types import Answer, Floats, Foreign, Numbers
@@ -113,7 +112,7 @@ def _read_times(times: Foreign, order: Alignment, steps: int) -> Foreign:
     """Return the start of each step in a form that a `Clock` reads, or as an array of numbers."""
     if is_instance(times, "pandas", "Index") and len(times) == steps and Clock.of(times):
         return times
-    keys = read_keys(zoned_times(times, "times") or times, "times")
+    keys = read_keys(times, "times")
     if keys.is_tuple or keys.size != steps:
         shape = (keys.size, len(keys.columns))[: 1 + keys.is_tuple]
         raise ValueError(f"times has shape {shape}, but there are {steps} steps")

@@ -67,11 +67,6 @@ class Side:
     def keys(self, title: Hashable, role: str) -> tuple[Keys, str]:
         """Read a column that is not added up."""
         column, name = self.column(title, role)
-        # Arrow and polars would give the day in UTC, and not the one on the statement.
-        if getattr(getattr(column, "dtype", None), "time_zone", None):
-            column = column.to_list()
-        elif getattr(getattr(column, "type", None), "tz", None):
-            column = column.to_pylist()
         keys = self._rows.add(read_keys(column, name), name)
         if keys.is_tuple:
             raise ValueError(f"{name} must be one-dimensional")
@@ -173,8 +168,8 @@ def _days(keys: Keys, name: str) -> tuple[Integers, bool]:
     kind = (column.values if column.categories is None else column.categories).dtype.kind
     if (missing := keys.missing()).any():
         raise ValueError(f"{name}[{np.argmax(missing)}] is empty; every row needs a date")
-    if kind == "M":
-        return keys.array().astype("M8[D]").view(np.int64), True
+    if kind == "M" and (clock := keys.clock()) is not None:
+        return clock.wall_times().astype("M8[D]").view(np.int64), True
     if kind in "iuf":
         days = as_integers(keys.array(), name)
         rule = "if that is a year, month and day, convert the column to dates"

@@ -11,7 +11,7 @@ import numpy as np
 
 from addsup._arrays import native
 from addsup._core import summation as core
-from addsup._input import Keys
+from addsup._input import Data, Keys
 from addsup._input.data import objects
 from addsup._optional import is_missing
 from addsup._types import Array, Foreign, Integers
@@ -46,6 +46,9 @@ def encode(groups: Keys) -> Coding:
         return _encode_columns(groups)
     if groups.columns and (categories := groups.columns[0].categories) is not None:
         return Coding(native(groups.columns[0].values, np.int64), categories)
+    if groups.columns and (column := groups.columns[0]).zone is not None:
+        coding = _encode_vector(column.values)
+        return coding._replace(keys=Data(coding.keys, zone=column.zone).plain().values)
     return _encode_vector(groups.array())
 
 

@@ -16,6 +16,8 @@ from addsup._arrays import as_integer, check_choice
 from addsup._core import summation as core
 from addsup._input import Data, Pairing, is_dask, read, read_keys
 from addsup._input.clock import Clock
+from addsup._input.labels import Axis
+from addsup._optional import is_instance
 from addsup._types import Answer, Array, DType, Foreign, Integers, Label, Mask, Pandas
 from addsup.summation._dask import Scan, as_lazy, concatenated, declared
 from addsup.summation._exact import Exact, to_exact
@@ -127,7 +129,7 @@ def rolling(
         windows = Windows(1)
     elif times is not None:
         windows = by_duration(duration, _read_times(times, data, along, shape[along]), "times")
-    elif data is not None and (clock := data.labels.axis(along).clock()) is not None:
+    elif data is not None and (clock := _clock_of(data.labels.axis(along))) is not None:
         windows = by_duration(duration, clock, "x.index")
     else:
         raise TypeError("window is a duration, but x has no times; give it a time index, or times=")
@@ -136,6 +138,19 @@ def rolling(
         raise ValueError(f"min_count is {least}, but the window holds only {windows.length}")
     job = _Rolling(along, windows, min(least, 2**62), goal, bool(skipna))
     return job.lazily(x) if data is None else data.labels.attach(job.answers(data))
+
+
+def _clock_of(axis: Axis) -> Clock | None:
+    index = axis.keys
+    clock = axis.clock() or Clock.of_dates(index)
+    if clock is not None and is_instance(index, "pandas", "MultiIndex"):
+        others = (index.unique(k) for k in range(index.nlevels))
+        if any(len(keys) > 1 and Clock.of(keys) is None for keys in others):
+            raise ValueError(
+                "the index of x has other keys beside its times, and a window would mix them; "
+                "take one series at a time, or give times= to mix them"
+            )
+    return clock
 
 
 def _read_times(times: object, data: Data | None, axis: int, size: int) -> Clock:
@@ -147,7 +162,7 @@ def _read_times(times: object, data: Data | None, axis: int, size: int) -> Clock
         raise ValueError("a duration needs the chunk sizes of x; call its compute_chunk_sizes()")
     if keys.size != size:
         raise ValueError(f"times has length {keys.size}, but x has {size}")
-    if (clock := Clock.of(keys.array())) is None:
+    if (clock := keys.clock()) is None:
         raise TypeError("times must hold dates, datetimes or timedeltas")
     return clock
 
