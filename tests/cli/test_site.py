@@ -310,6 +310,7 @@ def test_a_reading_that_must_serve_for_both_passes_of_an_hour_is_noted(joined):
         ("Time (UTC+1)", "", 1),
         ("Time (UTC-05:00)", "", -5),
         ("time_utc", "", 0),
+        ("HourUTC", "", 0),
         ("Time (GMT)", "", 0),
         ("time", " UTC", 0),
         ("time", " GMT+0200 (Eastern European Time)", 2),
@@ -322,9 +323,10 @@ def test_a_zone_is_read_from_the_header_or_after_the_stamp(joined, name, suffix,
     assert joined(prices, lines(f"{name},kW", stamps, [3, 2, 1]), "--json").json["base_bill"] == 123
 
 
-def test_times_called_gmt_may_still_change_clocks(command):
+@pytest.mark.parametrize("zone", ["GMT", "UTC+1"])
+def test_a_header_may_name_the_winter_zone_of_a_clock_that_changes(command, zone):
     stamps = [f"2024-03-31 {h:02}:00" for h in (0, 2, 3, 4)]
-    text = lines("Time (GMT),price", stamps, [1, 2, 3, 4])
+    text = lines(f"Time ({zone}),price", stamps, [1, 2, 3, 4])
     found = command("storage", text, *BATTERY, "--time-zone", "Europe/London")
     assert "4 of 1 h" in found.out
     assert "--time-zone changes nothing" in found.err
@@ -342,6 +344,19 @@ def test_times_called_gmt_may_still_change_clocks(command):
 def test_steps_are_as_long_as_their_rows_say(command, text):
     found = command("storage", text, *BATTERY, "--load", 1, "--json")
     assert found.json["base_bill"] == 7 + 3 * 17
+
+
+@pytest.mark.parametrize("day", ["2024-03-31", "2024-10-27"])
+@pytest.mark.parametrize("shape", ["%d.%m.%Y %H:%M", "%Y-%m-%dT%H:%M%z"])
+@pytest.mark.parametrize("end_zone", ["Europe/Berlin", "Asia/Tokyo"])
+def test_stated_ends_leave_the_steps_of_a_clock_change_alone(command, day, shape, end_zone):
+    def shown(k, zone):
+        moment = datetime.datetime.fromisoformat(f"{day}T00:00Z") + datetime.timedelta(hours=k / 4)
+        return moment.astimezone(zoneinfo.ZoneInfo(zone)).strftime(shape)
+
+    spans = [f"{shown(k, 'Europe/Berlin')},{shown(k + 1, end_zone)}" for k in range(-4, 36)]
+    text = lines("from,to,price", spans, range(40))
+    assert "40 of 0.25 h" in command("storage", text, *BATTERY).out
 
 
 def test_rows_that_end_before_the_next_starts_leave_a_gap(command):

@@ -174,10 +174,10 @@ def test_dates_as_text_are_times_for_a_window_but_only_labels_for_a_store():
     assert hours_of(pd.Index(days[:1] * 3)) == 1
 
 
-def test_a_window_does_not_mix_the_series_of_a_multiindex():
+def test_a_window_that_mixes_the_series_of_a_multiindex_warns():
     days = pd.to_datetime(["2024-01-01"] * 2 + ["2024-01-02"] * 2)
     sales = pd.Series([1, 100, 2, 200], pd.MultiIndex.from_arrays([list("abab"), days]))
-    with pytest.raises(ValueError, match="other keys beside its times"):
+    with pytest.warns(RuntimeWarning, match="other keys beside its times"):
         addsup.rolling(sales, "2D")
     assert addsup.rolling(sales.loc[["a"]], "2D").tolist() == [1, 3]
     assert addsup.rolling(sales, "2D", times=days).tolist() == [1, 101, 103, 303]

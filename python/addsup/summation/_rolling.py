@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+import warnings
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import partial
@@ -146,9 +147,11 @@ def _clock_of(axis: Axis) -> Clock | None:
     if clock is not None and is_instance(index, "pandas", "MultiIndex"):
         others = (index.unique(k) for k in range(index.nlevels))
         if any(len(keys) > 1 and Clock.of(keys) is None for keys in others):
-            raise ValueError(
-                "the index of x has other keys beside its times, and a window would mix them; "
-                "take one series at a time, or give times= to mix them"
+            warnings.warn(
+                "the index of x has other keys beside its times, and each window mixes them; "
+                "take one series at a time, or give times= if that is meant",
+                RuntimeWarning,
+                stacklevel=3,
             )
     return clock
 

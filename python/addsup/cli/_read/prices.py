@@ -18,9 +18,10 @@ _PRICE += r"lb?mp|rrp|pun|spp|tariffs?|rates?|spot"
 _COINS = r"\b(?i:p|c|ct|cents?|pence|øre|öre|eur|usd|gbp)"
 _PER_ENERGY = rf"(?:{CURRENCY}|{_COINS})[ _/]*(?:per[ _])?(?i:[kM]Wh)|(?i:per[ _](?:kilo|mega)watt)"
 _METER = (
-    r"[kmg]?whr?|[kmg]w|(?:kilo|mega)?watts?|consumption|consumed|usage|load|demand|\w*verbrauch|consommation|consumo|"
-    r"verbruik|meter|readings?|generation|production|solar|pv|volume|(?<=[(\[])w|"
-    r"zähler\w*|meterstand\w*|\w*leistung|puissance|potencia|f[oö]rbru[gk]\w*|kulutus|zużycie"
+    r"[kmg]?whr?|[kmg]w|(?:kilo|mega)?watts?|consumption|consumed|usage|load|demand|\w*verbrauch|"
+    r"consommation|consumo|verbruik|meter|readings?|generation|production|solar|pv|volume|"
+    r"(?<=[(\[])w|zähler\w*|meterstand\w*|\w*leistung|puissance|potencia|"
+    r"f[oö]rbru[gk]\w*|kulutus|zużycie"
 )
 _STEP = re.compile(r"(?:.*?\b)??(?:h|he|hr|hour|hora|ora|period|sp)? ?(\d{1,3})[abh]?(?: ?- ?\d+)?")
 _BRACKETS = re.compile(r"[(\[][^)\]]*[^\W\d]{2}[^)\]]*[)\]]|[(\[][wW][)\]]")

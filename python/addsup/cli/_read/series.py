@@ -233,11 +233,13 @@ def _take_stated_lengths(
         wall = int(times.seconds[k] + times.offsets[k])
         # Across a clock change, the stamps are an hour more or less apart than the step is long.
         changes = given and any(
-            (given - usual - shift) % DAY == 0 and is_change(wall + given % DAY, shift)
+            (given - usual - shift) % DAY == 0 and is_change(wall + usual + shift, shift)
             for shift in (HOUR, -HOUR)
         )
         return usual if given is None or changes else given
 
-    doubtful = [*np.flatnonzero(np.diff(times.seconds) != lengths[:-1]).tolist(), len(rows) - 1]
-    if any(length(k) != lengths[k] for k in doubtful):
+    steps = np.diff(times.seconds)
+    doubtful = [*np.flatnonzero(steps != lengths[:-1]).tolist(), len(rows) - 1]
+    # Ends that lie past the next start go by another clock, or are the ends of something else.
+    if length(0) <= steps[0] and any(length(k) != lengths[k] for k in doubtful):
         lengths[:] = [length(k) for k in range(len(rows))]

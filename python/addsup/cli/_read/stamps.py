@@ -50,8 +50,9 @@ def _as_offset(zone: re.Match[str]) -> str:
 
 def offset_named(name: str) -> int | None:
     """Return the seconds ahead of UTC that a lower-case name such as "time (utc+1)" states."""
-    zone = _NAMED_ZONE.search(name.replace("_", " "))
-    return None if zone is None else _offset(_as_offset(zone))
+    if zone := _NAMED_ZONE.search(name.replace("_", " ")):
+        return _offset(_as_offset(zone))
+    return 0 if re.search(r"utc(?! ?[-+]\d)", name) else None  # "HourUTC"
 
 
 def end_of_range(text: str, zoned: bool) -> str:

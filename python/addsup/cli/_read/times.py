@@ -147,9 +147,8 @@ def _marks_ends(table: Table, columns: TimeColumns) -> bool:
     """Tell stamps that are named as the ends of their steps, and not as ranges."""
     if not columns.stamp or columns.counters:
         return False
-    return _is_end(table, columns.stamp[-1]) and not has_word(
-        _START, table.names[columns.stamp[-1]]
-    )
+    column = columns.stamp[-1]
+    return _is_end(table, column) and not has_word(_START, table.names[column])
 
 
 def stated_length(table: Table, columns: TimeColumns, zoned: bool) -> Callable[[int], int | None]:
@@ -203,11 +202,10 @@ def read_times(table: Table, columns: TimeColumns) -> list[Times]:
     """Return each reading of the stamps that makes sense: 01/02/2024 has two."""
     ends = _marks_ends(table, columns)
     offset = offset_named(name := fold(table.names[columns.all[0]]))
-    readings = []
+    is_utc, readings = offset == 0 and "utc" in name, []
     for times in _as_written(table, columns):
-        # British files say GMT all the year round.
-        is_local = offset == 0 and "utc" not in name and _changes_clock(times)
-        if offset is not None and not (times.zoned or is_local):
+        # A header may give the winter's offset for a clock that changes.
+        if offset is not None and not times.zoned and (is_utc or not _changes_clock(times)):
             shift = offset - times.offsets
             times = Times(times.seconds - shift, True, times.offsets + shift, times.are_ends)
         readings.append(times._replace(are_ends=ends or times.are_ends))
@@ -238,7 +236,8 @@ def _as_written(table: Table, columns: TimeColumns) -> list[Times]:
     if columns.counters:
         clock, step = _counted(table, columns.counters)
         offsets, zoned = np.zeros_like(clock), False
-    ends = not columns.counters and any(stamp["hour"] == "24" for stamp in stamps)
+    wall = clock + offsets
+    ends = not columns.counters and bool(wall.min() > 0 and wall.max() == DAY)
     if not dated:
         passed = np.cumsum(np.diff(clock, prepend=0) < -DAY // 2)
         return [Times(clock + DAY * passed, zoned, offsets, ends)]
